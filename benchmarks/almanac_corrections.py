@@ -10,7 +10,7 @@ from pathlib import Path
 from statistics import median
 from time import process_time
 
-from smlc.assistance.draft.envelope import Envelope
+from smlc.assistance.dialects.draft.envelope import Envelope
 from smlc.assistance.options import AssistanceRequest, AssistanceSettings
 from smlc.assistance.request import Element
 from smlc.assistance.service import Service

@@ -11,7 +11,7 @@ from smlc.assistance.elements.data_bits import data_bits
 from smlc.assistance.pieces import Piece
 from smlc.assistance.request import Element, Request, SystemRequest
 from smlc.gnss.satellites import System
-from tests.assistance.foresight import marks
+from tests.assistance.elements.foresight import marks
 from tests.feeds.ublox_logs import LONG, converted
 from tests.judges.air import Air
 from tests.judges.ublox_log import messages

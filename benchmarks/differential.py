@@ -10,9 +10,9 @@ import numpy as np
 
 from smlc.assistance.options import AssistanceRequest
 from smlc.feeds.formats import read_content
-from smlc.feeds.stream import StreamDecoder
+from smlc.feeds.stream.decoder import StreamDecoder
 from smlc.gnss.observations import StationEpoch
-from tests.assistance.residuals import CANBERRA, SECONDS, START, frames, residuals, rms
+from tests.assistance.elements.residuals import CANBERRA, SECONDS, START, frames, residuals, rms
 from tests.judges.differential import number_of
 from tests.serving import service_of, utc_of
 

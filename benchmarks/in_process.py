@@ -11,7 +11,7 @@ from smlc.assistance.options import AssistanceSettings, LocationOption, Options
 from smlc.assistance.service import Service
 from smlc.clock import Clock
 from smlc.feeds.simulated import simulated_records
-from smlc.rrlp import schema
+from smlc.per import schema
 from smlc.rrlp.segmenter import MAX_PDU
 from smlc.store.store import Store
 

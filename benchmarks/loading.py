@@ -15,9 +15,9 @@ from http.client import HTTPConnection
 from pathlib import Path
 from statistics import median
 
-from smlc import heap
-from smlc.config import load_settings
-from smlc.daemon.opening import open_daemon
+from smlc.daemon import heap
+from smlc.daemon.config import load_settings
+from smlc.daemon.startup import open_daemon
 from smlc.feeds.unpack import unpack
 from tests.running import daemon
 

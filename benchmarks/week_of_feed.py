@@ -1,4 +1,4 @@
-"""Memory and disk over a week of live feed, as fast as the store takes it.
+"""HeldAssistance and disk over a week of live feed, as fast as the store takes it.
 
 python -m benchmarks.week_of_feed
 """
@@ -11,11 +11,11 @@ from contextlib import closing
 from pathlib import Path
 
 from smlc.clock import Clock
+from smlc.daemon.store_writer import StoreWriter
 from smlc.feeds.batch import Batch
 from smlc.feeds.simulated import simulated_records
 from smlc.feeds.sources.source import Report
 from smlc.gnss.time import DAY, MINUTE, WEEK
-from smlc.keeper import Keeper
 from smlc.store.database import Database
 from smlc.store.store import Store
 
@@ -25,14 +25,14 @@ STEP = 30 * MINUTE
 
 async def main(folder):
     store, clock, report = Store(), Clock(), Report("simulated", "tcp")
-    with closing(Keeper(store, clock)) as keeper:
-        keeper.database = Database(folder)
-        store.restore(keeper.database)
+    with closing(StoreWriter(store, clock)) as writer:
+        writer.database = Database(folder)
+        store.restore(writer.database)
         print("day  received    held  heap blocks  peak MB  disk MB")
         for now in range(START + STEP, START + WEEK + 1, STEP):
             clock.set(now)
-            await keeper.take(Batch("simulated", list(simulated_records(now - STEP, now))), report)
-            await keeper.prune()
+            await writer.take(Batch("simulated", list(simulated_records(now - STEP, now))), report)
+            await writer.prune()
             assert len(store.current.sky(now).systems) == 7
             if now % DAY == 0:
                 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024

@@ -6,8 +6,10 @@ from functools import cache
 from smlc.assistance.options import AssistanceRequest, AssistanceSettings
 from smlc.assistance.service import Service
 from smlc.clock import Clock
+from smlc.daemon.store_writer import StoreWriter
 from smlc.feeds.formats import read_content
 from smlc.feeds.simulated import simulated_records
+from smlc.handlers.http.app import create_app
 from smlc.store.snapshot import Change, Snapshot
 from smlc.store.store import Store
 from tests.judges.handset import Received
@@ -43,6 +45,11 @@ def recorded_batch(pattern):
 def recorded_service(*patterns):
     """Shared between tests, so leave it as it is."""
     return service_of([r for pattern in patterns for r in recorded_batch(pattern).records])
+
+
+def app_of(service, control=None, **options):
+    """The HTTP application. Uploads and marks go to the service's own store."""
+    return create_app(service, control or StoreWriter(service.store, service.clock), **options)
 
 
 def ask(service, **options):

@@ -4,13 +4,13 @@ import heapq
 from dataclasses import dataclass, field
 from itertools import count
 
-from smlc.handlers.cell_file import Cell
-from smlc.handlers.cells import CellTable
+from smlc.cells.reader import Cell
+from smlc.cells.table import CellTable
+from smlc.handlers.connections.limits import LimitSettings
+from smlc.handlers.connections.manager import ConnectionManager
+from smlc.handlers.lb.endpoint import LbEndpoint
 from smlc.handlers.lb.settings import BscSettings
-from smlc.handlers.lb.site import Site
-from smlc.handlers.limits import LimitSettings
-from smlc.handlers.observer import Observer
-from smlc.handlers.switchboard import Switchboard
+from smlc.monitoring.observer import Observer
 from smlc.rrlp.gad import Location
 from tests.serving import ESBC, TOKYO, simulated_service
 
@@ -88,12 +88,12 @@ class Bench:
     def __init__(self, service=None, timers=None, bsc=None, **limits):
         self.timers, self.seen = timers or Timers(), Recorder()
         service = service or simulated_service()
-        self.board = Switchboard(service, LimitSettings(**limits), self.timers, [self.seen])
-        self.site = Site(self.board, CellTable(CELLS), BscSettings(**bsc or {}))
+        self.manager = ConnectionManager(service, LimitSettings(**limits), self.timers, [self.seen])
+        self.endpoint = LbEndpoint(self.manager, CellTable(CELLS), BscSettings(**bsc or {}))
 
     def assert_nothing_is_left(self):
-        assert not self.board.open
-        assert not any(self.board.peers.values())
+        assert not self.manager.open
+        assert not any(self.manager.peers.values())
         assert not self.timers.pending
         assert len(self.seen.endings) == len(self.seen.messages)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from ..gnss.satellites import SIGNALS, Signal, System
-from ..rrlp.bits import set_bits
+from ..per.bits import set_bits
 from ..rrlp.codec import Tree
 from .elements.navigation_models import CNAV_MODEL
 from .numbering import GANSS_IDS

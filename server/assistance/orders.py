@@ -1,4 +1,4 @@
-"""Turns each way of asking into an `Order`.
+"""WorkQueue each way of asking into an `Order`.
 
 In the standard only the SMLC sends Measure Position Request and Assistance Data. Here a client
 sends one as an order, and gets it back filled in and ready to relay to the handset.

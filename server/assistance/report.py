@@ -10,7 +10,7 @@ from ..rrlp.dialects import Dialect
 from ..rrlp.json_form import to_json
 from ..rrlp.results import describe_result
 from .delivery import Delivery
-from .draft.results import describe_draft_result
+from .dialects.draft.results import describe_draft_result
 from .pieces import Omission
 
 

@@ -17,7 +17,7 @@ from ..store.store import Store
 from .builders import holds_for_a_second
 from .context import Context
 from .delivery import Delivery, Prepared
-from .draft.delivery import deliver_draft
+from .dialects.draft.delivery import deliver_draft
 from .elements.navigation import navigation
 from .options import AssistanceRequest, AssistanceSettings, LocationOption, Options
 from .orders import Order, OrderDesk, asks_for_assistance
@@ -34,7 +34,7 @@ class Service:
     clock: Clock
     settings: AssistanceSettings
     default_location: LocationOption | None = None
-    cells: Callable[[str], Location] | None = None  # raises RequestError for an unknown one
+    cells: Callable[[str], Location] | None = None  # raises LookupError for an unknown one
     _recognisers: dict[Dialect, Recogniser] = field(
         default_factory=lambda: {each: Recogniser(each.codec) for each in Dialect}, init=False
     )
@@ -111,7 +111,10 @@ class Service:
             return in_pdu or self.default_place
         if self.cells is None:
             raise RequestError("cell: no cell table is configured (--cells)")
-        cell = self.cells(options.cell)
+        try:
+            cell = self.cells(options.cell)
+        except LookupError as error:
+            raise RequestError(f"cell: {error}") from None
         return place_at(cell.lat, cell.lon, cell.alt, cell.uncertainty)
 
     def _given(self, given: LocationOption) -> Place:

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from .errors import fail, failing_on
+from .flags import Cells, Config, Location, Source
 from .pdus import read_pdu
-from .shared import Cells, Config, Location, Source, fail, failing_on
 
 if TYPE_CHECKING:
     from ..assistance.delivery import Delivery
@@ -43,12 +44,12 @@ def assist(
     from ..assistance.options import AssistanceRequest, Options, describe_invalid
     from ..assistance.report import delivery_json
     from ..assistance.request import RequestError
-    from ..assistance.umts.delivery import UmtsRequest, deliver_umts, umts_json
-    from ..config import ConfigError, load_settings
-    from ..daemon import open_service
-    from ..logs import start_logging
+    from ..daemon.config import ConfigError, load_settings
+    from ..daemon.logs import start_logging
+    from ..daemon.startup import open_service
     from ..rrlp.codec import RrlpError
     from ..rrlp.pcap import pcap_file
+    from ..umts.delivery import UmtsRequest, deliver_umts, umts_json
 
     if protocol is not None and (pdu or pcap):
         fail(f"{'a request PDU' if pdu else '--pcap'} is for RRLP, and cannot go with --protocol")

@@ -32,15 +32,15 @@ async def _demonstrate() -> "Simulation":
     from ..assistance.options import AssistanceSettings
     from ..assistance.request import MS_BASED, Element
     from ..assistance.service import Service
+    from ..cells.reader import Cell
+    from ..cells.table import CellTable
     from ..clock import Clock
     from ..feeds.simulated import simulated_records
-    from ..handlers.cell_file import Cell
-    from ..handlers.cells import CellTable
+    from ..handlers.connections.limits import LimitSettings
+    from ..handlers.connections.manager import ConnectionManager
+    from ..handlers.lb.endpoint import LbEndpoint
     from ..handlers.lb.link import listen_lb
     from ..handlers.lb.settings import BscSettings
-    from ..handlers.lb.site import Site
-    from ..handlers.limits import LimitSettings
-    from ..handlers.switchboard import Switchboard
     from ..rrlp.gad import Location
     from ..simulator.run import simulate
     from ..simulator.scenario import Scenario
@@ -48,10 +48,10 @@ async def _demonstrate() -> "Simulation":
 
     brief = tuple(e for e in MS_BASED if e not in (Element.ALMANAC, Element.DATA_BITS))
     service = Service(Store(simulated_records), Clock(), AssistanceSettings(ms_based=brief))
-    board = Switchboard(service, LimitSettings(), asyncio.get_running_loop())
+    manager = ConnectionManager(service, LimitSettings(), asyncio.get_running_loop())
     cells = CellTable([Cell(1, 1, 23, 42, Location(55.4936, 8.4568, 60, 3000))])
-    address = await listen_lb(Site(board, cells, BscSettings()), "127.0.0.1", 0)
+    address = await listen_lb(LbEndpoint(manager, cells, BscSettings()), "127.0.0.1", 0)
     try:
         return await simulate("lb", *address, Scenario(location=Location(55.4851, 8.4662, 52)))
     finally:
-        await board.drain()
+        await manager.drain()

@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from .shared import Config, fail, failing_on
+from .errors import fail, failing_on
+from .flags import Config
 
 _TIMEOUT = 4  # s
 _EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
@@ -18,7 +19,7 @@ def health(
     import ssl
     from http.client import HTTPConnection, HTTPException, HTTPSConnection
 
-    from ..config import ConfigError, load_settings
+    from ..daemon.config import ConfigError, load_settings
 
     with failing_on(ConfigError):
         settings = load_settings(config, http=http)

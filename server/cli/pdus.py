@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .shared import fail, failing_on
+from .errors import fail, failing_on
 
 if TYPE_CHECKING:
     from ..rrlp.dialects import Dialect
@@ -67,7 +67,7 @@ def decode(
             place = _pointing_at(octets, error.bit_offset) if sys.stderr.isatty() or tree else ""
             fail(f"{error}{place}")
         if sys.stdout.isatty() if tree is None else tree:
-            from ..assistance.explained.tree import as_lines, explain
+            from ..explain.tree import as_lines, explain
 
             typer.echo("\n".join(as_lines(explain(decoded, chosen))))
         else:

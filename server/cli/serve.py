@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from .shared import Cells, Config, Location, Source, Time, failing_on
+from .errors import failing_on
+from .flags import Cells, Config, Location, Source, Time
 
 
 def serve(
@@ -36,9 +37,9 @@ def serve(
     ] = None,
 ) -> None:
     """Run the daemon."""
-    from .. import daemon
-    from ..config import ConfigError, load_settings
-    from ..logs import start_logging
+    from ..daemon.config import ConfigError, load_settings
+    from ..daemon.logs import start_logging
+    from ..daemon.serving import run
 
     read_settings = partial(
         load_settings,
@@ -59,4 +60,4 @@ def serve(
     with failing_on(ConfigError):
         settings = read_settings()
         start_logging(settings.log_level, settings.log_format)
-        daemon.run(settings, read_settings)
+        run(settings, read_settings)

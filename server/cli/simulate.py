@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .shared import fail, failing_on
+from .errors import fail, failing_on
 
 if TYPE_CHECKING:
     from ..simulator.run import Simulation
@@ -49,11 +49,11 @@ def simulate(
     from pydantic import BaseModel, ValidationError
 
     from ..assistance.options import LocationOption, Systems, describe_invalid
-    from ..config import Endpoint
+    from ..daemon.config import Endpoint
+    from ..daemon.open_files import allow_connections
     from ..lb.address import parse_point_code
     from ..lb.elements import CellId
     from ..lb.errors import LbError
-    from ..open_files import allow_connections
     from ..rrlp.gad import Location
     from ..simulator import run
     from ..simulator.scenario import SYSTEMS, Scenario

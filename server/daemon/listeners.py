@@ -1,102 +1,70 @@
-"""Binding sockets, and the HTTP listener."""
+"""All the listeners of one process, and what they count."""
 
 import asyncio
-import ipaddress
-import logging
-import ssl
-from collections.abc import AsyncIterator, Iterator
-from contextlib import asynccontextmanager, contextmanager
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from typing import Any, Protocol
 
-from aiohttp import web
-from aiohttp.http import HttpProcessingError
+from prometheus_client.core import Metric
 
-from ..config import Address, ConfigError, Settings
-from ..handlers.http.gate import Gate
-from ..handlers.metrics import Metrics
-
-_BACKLOG = 1024
-_SHUTDOWN = 5.0  # s for the requests that are under way
-
-# A client that speaks no HTTP has had its 400. It is not our fault, and must not fill the log.
-_http_log = logging.getLogger("smlc.http")
-_http_log.addFilter(
-    lambda entry: not (entry.exc_info and isinstance(entry.exc_info[1], HttpProcessingError))
-)
+from ..assistance.service import Service
+from ..handlers.http.access import Access
+from ..handlers.http.app import create_app
+from ..handlers.http.keys import FAULTS_ENABLED, PROCEDURES, Control
+from ..handlers.http.metrics import ALL_COUNTS
+from ..monitoring.metrics import Metrics, summed
+from ..monitoring.recent import RecentProcedures
+from .bsc_listeners import BscListeners
+from .config import Address, Settings
+from .http_listener import HttpListener, is_loopback
+from .startup import load_cells
 
 
-@contextmanager
-def binding(address: Address) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise ConfigError(f"cannot listen on {address}: {error.strerror}") from None
+class MonitoringSource(Protocol):
+    """One process, or all of them together."""
+
+    async def counts(self) -> list[Metric]: ...
+
+    async def procedures(self) -> list[dict[str, Any]]: ...
 
 
-def is_loopback(address: Address) -> bool:
-    try:
-        return ipaddress.ip_address(address.host).is_loopback
-    except ValueError:
-        return address.host.lower() == "localhost"
-
-
-class HttpListener:
-    def __init__(self, app: web.Application, settings: Settings, metrics: Metrics) -> None:
-        self._address, self._tls = settings.http, _tls_context(settings)
-        # The gate decides when a connection has been idle for too long.
-        self._runner = web.AppRunner(
-            app,
-            logger=_http_log,
-            access_log=None,
-            keepalive_timeout=86_400,
-            shutdown_timeout=_SHUTDOWN,
-        )
-        self.gate = Gate(
-            settings.limits,
-            handler=self._new_handler,
-            refused=lambda limit: metrics.refused("http", "", limit, ""),
-            now=asyncio.get_running_loop().time,
-        )
-
-    def _new_handler(self) -> asyncio.Protocol:
-        assert self._runner.server is not None
-        return self._runner.server()
+class Listeners:
+    def __init__(
+        self,
+        service: Service,
+        control: Control,
+        settings: Settings,
+        everyone: MonitoringSource | None = None,
+    ) -> None:
+        self._service, self._settings = service, settings
+        self._metrics, self._recent = Metrics(), RecentProcedures()
+        self._bsc = BscListeners(service, settings)
+        self._bsc.manager.observers += [self._metrics, self._recent]
+        access = Access(settings.token.get_secret_value(), is_loopback(settings.http))
+        app = create_app(service, control, access=access, metrics=self._metrics)
+        app[FAULTS_ENABLED] = settings.faults
+        app[ALL_COUNTS], app[PROCEDURES] = (everyone or self).counts, (everyone or self).procedures
+        self._http = HttpListener(app, settings, self._metrics)
 
     @asynccontextmanager
-    async def serving(self, reuse_port: bool) -> AsyncIterator[Address]:
-        await self._runner.setup()
-        watching = asyncio.create_task(self.gate.watch())
-        try:
-            with binding(self._address):
-                server = await asyncio.get_running_loop().create_server(
-                    self.gate,
-                    *self._address,
-                    backlog=_BACKLOG,
-                    reuse_port=reuse_port,
-                    ssl=self._tls,
-                    ssl_handshake_timeout=self.gate.limits.slow_seconds if self._tls else None,
-                )
-            try:
-                yield Address(*server.sockets[0].getsockname()[:2])
-            finally:
-                server.close()
-        finally:
-            await self._runner.cleanup()
-            watching.cancel()
+    async def serving(self, reuse_port: bool = False) -> AsyncIterator[dict[str, Address]]:
+        """Yields the addresses that were bound, and drains on the way out."""
+        async with (
+            self._bsc.serving(self._settings, reuse_port) as addresses,
+            self._http.serving(reuse_port) as http,
+        ):
+            yield addresses | {"http": http}
 
+    async def reload(self, settings: Settings) -> None:
+        """Raises `ConfigError`, having changed nothing."""
+        service = self._service
+        await asyncio.to_thread(load_cells, self._bsc.endpoint.cells, settings, service)
+        service.settings, service.default_location = settings.assistance, settings.location
+        self._bsc.apply(settings)
+        self._http.limiter.limits = settings.limits
 
-def _tls_context(settings: Settings) -> ssl.SSLContext | None:
-    if settings.tls_certificate is None:
-        if settings.tls_key:
-            raise ConfigError("tls_key: there is no tls_certificate to go with it")
-        return None
-    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
-    files = " and ".join(map(str, filter(None, (settings.tls_certificate, settings.tls_key))))
-    try:
-        context.load_cert_chain(settings.tls_certificate, settings.tls_key, password="")
-    except ssl.SSLError:
-        raise ConfigError(
-            f"{files}: expected a certificate and its unencrypted key, in PEM"
-        ) from None
-    except OSError as error:
-        raise ConfigError(f"{files}: {error.strerror}") from None
-    return context
+    async def counts(self) -> list[Metric]:
+        return summed([self._metrics.counts()])
+
+    async def procedures(self) -> list[dict[str, Any]]:
+        return await self._recent.read()

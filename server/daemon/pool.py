@@ -12,23 +12,23 @@ from typing import Any
 from prometheus_client.core import Metric
 
 from ..clock import ClockState
-from ..config import Address, ConfigError, Settings
-from ..handlers.metrics import summed
-from ..keeper import Keeper
+from ..monitoring.metrics import summed
 from ..store.sky import Mark
 from ..store.snapshot import Change
 from .channel import Channel, ChannelClosed, notice
-from .listeners import binding
+from .config import Address, ConfigError, Settings
+from .http_listener import binding
+from .store_writer import StoreWriter
 
 log = logging.getLogger("smlc")
 
-_ROLL_CALL = 2.0  # s
-_PATIENCE = 30.0  # s without an answer, after which a worker counts as dead
+_POLL_INTERVAL = 2.0  # s
+_ANSWER_TIMEOUT = 30.0  # s without an answer, after which a worker counts as dead
 _RESTART_DELAY = 0.5  # s
 
 
 @dataclass(eq=False)
-class _Member:
+class _WorkerProcess:
     process: asyncio.subprocess.Process
     channel: Channel
     serving: asyncio.Task[None]
@@ -41,36 +41,36 @@ class _Member:
 
 
 class Pool:
-    """It stands where a single process has its `Front`, and is each worker's `Control`."""
+    """It stands where a single process has its `Listeners`, and is each worker's `Control`."""
 
-    def __init__(self, keeper: Keeper, settings: Settings) -> None:
-        self._keeper = keeper
+    def __init__(self, writer: StoreWriter, settings: Settings) -> None:
+        self._writer = writer
         self._addresses = {
             name: _reserved(address)
             for name in ("http", "tcp", "lb")
             if (address := getattr(settings, name))
         }
         self._settings = settings.model_copy(update=self._addresses)
-        self._members: list[_Member] = []
-        self._counts_of_the_dead: list[Metric] = []
+        self._workers: list[_WorkerProcess] = []
+        self._counts_of_replaced: list[Metric] = []
         self._replaced = 0
 
     @asynccontextmanager
     async def serving(self) -> AsyncIterator[dict[str, Address]]:
         later = asyncio.get_running_loop().call_soon_threadsafe
-        self._keeper.store.subscribe(lambda change: self._publish(later, "apply", change))
-        self._keeper.clock.subscribe(lambda state: self._publish(later, "adopt", state))
-        minders: list[asyncio.Task[None]] = []
+        self._writer.store.subscribe(lambda change: self._publish(later, "apply", change))
+        self._writer.clock.subscribe(lambda state: self._publish(later, "adopt", state))
+        supervisors: list[asyncio.Task[None]] = []
         try:
             first = await asyncio.gather(*map(self._start, range(self._settings.workers)))
-            minders = [asyncio.create_task(self._mind(*pair)) for pair in enumerate(first)]
+            supervisors = [asyncio.create_task(self._supervise(*pair)) for pair in enumerate(first)]
             yield self._addresses
         finally:
-            for minder in minders:
-                minder.cancel()
-            for member in self._members:
-                member.signal("terminate")  # it drains first
-            await asyncio.gather(*(member.process.wait() for member in self._members))
+            for supervisor in supervisors:
+                supervisor.cancel()
+            for worker in self._workers:
+                worker.signal("terminate")  # it drains first
+            await asyncio.gather(*(worker.process.wait() for worker in self._workers))
 
     async def reload(self, settings: Settings) -> None:
         settings = settings.model_copy(update=self._addresses)
@@ -78,22 +78,22 @@ class Pool:
         self._settings = settings
 
     async def upload(self, content: bytes, keep: bool) -> Any:
-        return await self._everywhere(await self._keeper.upload(content, keep))
+        return await self._everywhere(await self._writer.upload(content, keep))
 
     async def set_mark(self, mark: Mark, is_bad: bool) -> Any:
-        return await self._everywhere(await self._keeper.set_mark(mark, is_bad))
+        return await self._everywhere(await self._writer.set_mark(mark, is_bad))
 
     async def set_clock(self, state: ClockState | None) -> Any:
-        return await self._everywhere(await self._keeper.set_clock(state))
+        return await self._everywhere(await self._writer.set_clock(state))
 
     async def report(self) -> dict[str, Any]:
-        pids = [member.process.pid for member in self._members if member.is_listening]
-        return await self._keeper.report() | {"workers": {"pids": pids, "replaced": self._replaced}}
+        pids = [worker.process.pid for worker in self._workers if worker.is_listening]
+        return await self._writer.report() | {"workers": {"pids": pids, "replaced": self._replaced}}
 
     async def counts(self) -> list[Metric]:
-        for member, counts in (await self._ask_all("counts")).items():
-            member.counts = counts
-        return summed([self._counts_of_the_dead, *(member.counts for member in self._members)])
+        for worker, counts in (await self._ask_all("counts")).items():
+            worker.counts = counts
+        return summed([self._counts_of_replaced, *(worker.counts for worker in self._workers)])
 
     async def procedures(self) -> list[dict[str, Any]]:
         return [each for own in (await self._ask_all("procedures")).values() for each in own]
@@ -103,8 +103,8 @@ class Pool:
         later(self._tell_all, notice(method, news))
 
     def _tell_all(self, packed: bytes) -> None:
-        for member in self._members:
-            member.channel.send(packed)
+        for worker in self._workers:
+            worker.channel.send(packed)
 
     async def _everywhere(self, result: Any) -> Any:
         """Holds a result back until no worker can still serve what came before it."""
@@ -112,51 +112,53 @@ class Pool:
         await self._ask_all("caught_up")
         return result
 
-    async def _ask_all(self, method: str, *arguments: Any) -> dict[_Member, Any]:
+    async def _ask_all(self, method: str, *arguments: Any) -> dict[_WorkerProcess, Any]:
         answers = {}
 
-        async def ask(member: _Member) -> None:
+        async def ask(worker: _WorkerProcess) -> None:
             with suppress(ChannelClosed):
-                answers[member] = await member.channel.call(method, *arguments)
+                answers[worker] = await worker.channel.call(method, *arguments)
 
-        await asyncio.gather(*(ask(member) for member in self._members if member.is_listening))
+        await asyncio.gather(*(ask(worker) for worker in self._workers if worker.is_listening))
         return answers
 
-    async def _start(self, index: int) -> _Member:
+    async def _start(self, index: int) -> _WorkerProcess:
         ours, theirs = socket.socketpair()
         with theirs:
             command = sys.executable, "-P", "-m", f"{__package__}.worker", str(theirs.fileno())
             process = await asyncio.create_subprocess_exec(*command, pass_fds=[theirs.fileno()])
         channel = await Channel.over(ours)
-        member = _Member(process, channel, asyncio.create_task(channel.serve(self)))
+        worker = _WorkerProcess(process, channel, asyncio.create_task(channel.serve(self)))
         # An STP knows the SMLC by one name, so one worker holds that link.
         settings = self._settings.model_copy(update={"stp": None} if index else {})
-        snapshot = self._keeper.store.current
+        snapshot = self._writer.store.current
         channel.send(notice("prepare", settings, snapshot.simulated))
         channel.send(notice("apply", Change(snapshot.series, snapshot.marks)))
-        channel.send(notice("adopt", self._keeper.clock.state))
-        self._members.append(member)
+        channel.send(notice("adopt", self._writer.clock.state))
+        self._workers.append(worker)
         try:
             await channel.call("listen", settings)
         except (ConfigError, ChannelClosed) as error:
-            await self._bury(member)
+            await self._remove(worker)
             raise ConfigError(str(error) or "a worker died while starting") from None
-        member.is_listening = True
-        return member
+        worker.is_listening = True
+        return worker
 
-    async def _mind(self, index: int, member: _Member) -> None:
+    async def _supervise(self, index: int, worker: _WorkerProcess) -> None:
         while True:
             with suppress(ChannelClosed, TimeoutError):
-                while not member.serving.done():
-                    member.counts = await asyncio.wait_for(member.channel.call("counts"), _PATIENCE)
-                    await asyncio.wait([member.serving], timeout=_ROLL_CALL)
-            await self._bury(member)
-            log.error("worker %d is dead or does not answer: replacing it", member.process.pid)
+                while not worker.serving.done():
+                    worker.counts = await asyncio.wait_for(
+                        worker.channel.call("counts"), _ANSWER_TIMEOUT
+                    )
+                    await asyncio.wait([worker.serving], timeout=_POLL_INTERVAL)
+            await self._remove(worker)
+            log.error("worker %d is dead or does not answer: replacing it", worker.process.pid)
             self._replaced += 1
-            member = await self._restart(index)
-            log.info("worker %d has taken its place", member.process.pid)
+            worker = await self._restart(index)
+            log.info("worker %d has taken its place", worker.process.pid)
 
-    async def _restart(self, index: int) -> _Member:
+    async def _restart(self, index: int) -> _WorkerProcess:
         while True:
             await asyncio.sleep(_RESTART_DELAY)
             try:
@@ -164,11 +166,11 @@ class Pool:
             except (ConfigError, OSError) as error:
                 log.error("no worker could be started: %s", error)
 
-    async def _bury(self, member: _Member) -> None:
-        self._members.remove(member)
-        self._counts_of_the_dead = summed([self._counts_of_the_dead, member.counts])
-        member.signal("kill")
-        await member.process.wait()
+    async def _remove(self, worker: _WorkerProcess) -> None:
+        self._workers.remove(worker)
+        self._counts_of_replaced = summed([self._counts_of_replaced, worker.counts])
+        worker.signal("kill")
+        await worker.process.wait()
 
 
 def _reserved(address: Address) -> Address:

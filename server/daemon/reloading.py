@@ -4,8 +4,8 @@ import asyncio
 import logging
 from collections.abc import Awaitable, Callable
 
-from ..config import ConfigError, Settings
-from ..logs import start_logging
+from .config import ConfigError, Settings
+from .logs import start_logging
 
 log = logging.getLogger("smlc")
 

@@ -7,16 +7,16 @@ import sys
 from collections.abc import Callable
 from contextlib import closing, suppress
 
-from .. import heap
 from ..assistance.service import Service
-from ..config import Address, Settings
-from ..keeper import Keeper
+from . import heap
+from .config import Address, Settings
 from .event_loop import run_loop
-from .front import Front
-from .listeners import is_loopback
-from .opening import open_daemon
+from .http_listener import is_loopback
+from .listeners import Listeners
 from .pool import Pool
 from .reloading import reload_when
+from .startup import open_daemon
+from .store_writer import StoreWriter
 
 log = logging.getLogger("smlc")
 
@@ -32,27 +32,31 @@ def run(settings: Settings, read_settings: Callable[[], Settings]) -> None:
         signal.signal(signal.SIGHUP, signal.SIG_IGN)  # until there is something to reload
     with suppress(KeyboardInterrupt):
         with heap.starting_up():
-            service, keeper = open_daemon(settings)
-        with closing(keeper):
-            run_loop(_serve(settings, read_settings, service, keeper))
+            service, writer = open_daemon(settings)
+        with closing(writer):
+            run_loop(_serve(settings, read_settings, service, writer))
 
 
 async def _serve(
-    settings: Settings, read_settings: Callable[[], Settings], service: Service, keeper: Keeper
+    settings: Settings, read_settings: Callable[[], Settings], service: Service, writer: StoreWriter
 ) -> None:
-    front = Pool(keeper, settings) if settings.workers > 1 else Front(service, keeper, settings)
+    listeners = (
+        Pool(writer, settings) if settings.workers > 1 else Listeners(service, writer, settings)
+    )
     stop, reload = asyncio.Event(), asyncio.Event()
     with suppress(NotImplementedError):  # Windows
         asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, stop.set)
         asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, reload.set)
-    async with front.serving() as addresses:
+    async with listeners.serving() as addresses:
         # These run on while procedures drain, and end with the loop.
-        keeping = asyncio.create_task(keeper.run())
-        reloading = asyncio.create_task(reload_when(reload, read_settings, settings, front.reload))
+        writing = asyncio.create_task(writer.run())
+        reloading = asyncio.create_task(
+            reload_when(reload, read_settings, settings, listeners.reload)
+        )
         _announce(settings, addresses)
         if not service.is_ready(service.now()):
-            _explain_not_ready(keeper)
-        tasks = keeping, reloading, asyncio.create_task(stop.wait())
+            _explain_not_ready(writer)
+        tasks = writing, reloading, asyncio.create_task(stop.wait())
         ended, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
         for task in ended:
             task.result()
@@ -68,9 +72,9 @@ def _announce(settings: Settings, addresses: dict[str, Address]) -> None:
     log.info("try: curl -d 400178a8 '%s/v1/rrlp?lat=55.49&lon=8.46'", url)
 
 
-def _explain_not_ready(keeper: Keeper) -> None:
-    kinds = {source.report.kind for source in keeper.sources}
-    if kinds <= {"file", "folder"} and keeper.store.current.series:
+def _explain_not_ready(writer: StoreWriter) -> None:
+    kinds = {source.report.kind for source in writer.sources}
+    if kinds <= {"file", "folder"} and writer.store.current.series:
         log.warning("no ephemeris is valid now; to replay a recording, give its date as --time")
     else:
         log.info("not ready until data arrives")

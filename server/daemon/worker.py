@@ -9,18 +9,18 @@ from typing import Any
 
 from prometheus_client.core import Metric
 
-from .. import heap
 from ..assistance.service import Service
 from ..clock import Clock, ClockState
-from ..config import Settings
 from ..feeds.simulated import simulated_records
-from ..logs import start_logging
 from ..store.sky import Mark
 from ..store.snapshot import Change
 from ..store.store import Store
+from . import heap
 from .channel import Channel
+from .config import Settings
 from .event_loop import run_loop
-from .front import Front
+from .listeners import Listeners
+from .logs import start_logging
 
 
 class _Main:
@@ -51,8 +51,8 @@ class _Main:
 class _Worker:
     """What the main process may call. `prepare` comes first."""
 
-    def __init__(self, main: _Main, listeners: AsyncExitStack) -> None:
-        self._main, self._listeners = main, listeners
+    def __init__(self, main: _Main, exit_stack: AsyncExitStack) -> None:
+        self._main, self._exit_stack = main, exit_stack
 
     def prepare(self, settings: Settings, simulated: bool) -> None:
         start_logging(settings.log_level, settings.log_format)
@@ -67,18 +67,18 @@ class _Worker:
         self._service.clock.adopt(state)
 
     async def listen(self, settings: Settings) -> None:
-        self._front = Front(self._service, self._main, settings, everyone=self._main)
-        await self._listeners.enter_async_context(self._front.serving(reuse_port=True))
+        self._listeners = Listeners(self._service, self._main, settings, everyone=self._main)
+        await self._exit_stack.enter_async_context(self._listeners.serving(reuse_port=True))
 
     async def reload(self, settings: Settings) -> None:
-        await self._front.reload(settings)
+        await self._listeners.reload(settings)
         start_logging(settings.log_level, settings.log_format)
 
     async def counts(self) -> list[Metric]:
-        return await self._front.counts()
+        return await self._listeners.counts()
 
     async def procedures(self) -> list[dict[str, Any]]:
-        return await self._front.procedures()
+        return await self._listeners.procedures()
 
     def caught_up(self) -> None:
         """Its answer shows that every earlier change has been applied."""
@@ -87,8 +87,8 @@ class _Worker:
 async def _work(end: socket.socket) -> None:
     channel, stop = await Channel.over(end), asyncio.Event()
     asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, stop.set)
-    async with AsyncExitStack() as listeners:
-        serving = asyncio.create_task(channel.serve(_Worker(_Main(channel), listeners)))
+    async with AsyncExitStack() as exit_stack:
+        serving = asyncio.create_task(channel.serve(_Worker(_Main(channel), exit_stack)))
         serving.add_done_callback(lambda _: stop.set())  # an orphan would serve stale data
         await stop.wait()
     if serving.done():

@@ -5,7 +5,7 @@ from .almanacs import read_almanac
 from .batch import Batch, FeedError
 from .rinex import is_rinex, read_rinex
 from .sp3 import is_sp3, read_sp3
-from .stream import read_recording
+from .stream.decoder import read_recording
 from .unpack import decode_text, unpack
 
 

@@ -1,7 +1,6 @@
 """Removes compression and character encoding, both found from the content."""
 
 import bz2
-import codecs
 import gzip
 import io
 import lzma
@@ -12,6 +11,7 @@ from typing import IO, Any
 
 import ncompress
 
+from ..text_encoding import detect_encoding
 from .batch import FeedError
 
 MAX_UNPACKED = 256 * 2**20  # octets; a merged day of every system has 12 MB
@@ -41,17 +41,7 @@ def unpack(content: bytes, warnings: list[str], limit: int = MAX_UNPACKED) -> li
 
 def decode_text(content: bytes) -> str:
     """Text with Unix line ends. Only comments can hold anything but ASCII."""
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif content[1:8:2] == bytes(4):
-        encoding = "utf-16-le"
-    elif content[0:8:2] == bytes(4):
-        encoding = "utf-16-be"
-    else:
-        encoding = "utf-8-sig"
-    text = content.decode(encoding, errors="replace")
+    text = content.decode(detect_encoding(content), errors="replace").removeprefix("\ufeff")
     for ending in ("\r\r\n", "\r\n", "\r"):
         text = text.replace(ending, "\n")
     return text.replace("\u00a0", " ").rstrip("\x1a\x00")

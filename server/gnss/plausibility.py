@@ -2,7 +2,7 @@
 
 import math
 
-from .almanac import GlonassAlmanac, KeplerAlmanac
+from .almanac.records import GlonassAlmanac, KeplerAlmanac
 from .ephemeris import Ephemeris, GlonassEphemeris, KeplerEphemeris, SbasEphemeris
 from .geodesy import EARTH_ROTATION
 from .models import Klobuchar, TimeOffset

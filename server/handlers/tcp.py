@@ -3,24 +3,24 @@
 from functools import partial
 
 from ..assistance.stream import AssistanceSource
+from ..monitoring.observer import FIX
 from ..rrlp.codec import DecodeError, Tree, decode, encode
 from ..rrlp.messages import Reference, protocol_error, reference_of
 from ..rrlp.procedure_api import Finished, Outcome, Send
 from ..rrlp.session import Session
 from ..rrlp.tasks import Task, task_in
-from .dialogue import Dialogue, fix_of, reason_of
-from .framing import Deframer, frame
-from .observer import FIX
-from .peer import Peer
-from .switchboard import Switchboard
+from .connections.framing import Deframer, frame
+from .connections.manager import ConnectionManager
+from .connections.peer import Peer
+from .connections.session_runner import SessionRunner, fix_of, reason_of
 
 _MOST_WAITING = 8  # frames; a client in step with the server has one
 
 
 async def listen_tcp(
-    board: Switchboard, host: str, port: int, reuse_port: bool = False
+    manager: ConnectionManager, host: str, port: int, reuse_port: bool = False
 ) -> tuple[str, int]:
-    return await board.listen(partial(TcpPeer, board), host, port, reuse_port)
+    return await manager.listen(partial(TcpPeer, manager), host, port, reuse_port)
 
 
 class TcpPeer(Peer[bytes]):
@@ -28,8 +28,8 @@ class TcpPeer(Peer[bytes]):
     connection_limit = "tcp_connections"
     most_unsent = 4096
 
-    def __init__(self, board: Switchboard) -> None:
-        super().__init__(board, Deframer(board.limits.frame_octets), _MOST_WAITING)
+    def __init__(self, manager: ConnectionManager) -> None:
+        super().__init__(manager, Deframer(manager.limits.frame_octets), _MOST_WAITING)
         self.order: _Order | None = None
 
     def on_frame(self, frame: bytes) -> None:
@@ -49,7 +49,7 @@ class TcpPeer(Peer[bytes]):
             self.send_error(reference_of(pdu), "incorrectData")
         elif self.order:
             self.order.record.note("in", component, frame, frame)
-            self.order.dialogue.receive(pdu)
+            self.order.runner.receive(pdu)
 
     def on_idle(self) -> None:
         if not self.order:  # a procedure has deadlines of its own
@@ -73,23 +73,23 @@ class TcpPeer(Peer[bytes]):
     def _begin(self, task: Task, pdu: Tree, octets: bytes) -> None:
         if self.order:
             self.order.end(Finished(Outcome.REPLACED, "a new procedure began"))
-        if not self.board.admits(self.kind, self.name):
+        if not self.manager.admits(self.kind, self.name):
             self.send_error(task.reference, "unDefined")
             return
         self.order = _Order(self, task.reference)
         self.order.record.note("in", pdu["component"][0], octets, octets)
-        self.order.dialogue.start(task, AssistanceSource(self.board.service))
+        self.order.runner.start(task, AssistanceSource(self.manager.service))
 
 
 class _Order:
     """The running procedure. An idle connection has none, so holds no assistance."""
 
-    __slots__ = ("_peer", "_reference", "dialogue", "record")
+    __slots__ = ("_peer", "_reference", "record", "runner")
 
     def __init__(self, peer: TcpPeer, reference: Reference) -> None:
         self._peer, self._reference = peer, reference
-        self.record = peer.board.begin(peer.kind, peer.name)
-        self.dialogue = Dialogue(peer.board, Session(peer.board.limits.for_rrlp()), self)
+        self.record = peer.manager.begin(peer.kind, peer.name)
+        self.runner = SessionRunner(peer.manager, Session(peer.manager.limits.for_rrlp()), self)
 
     def send_rrlp(self, send: Send) -> None:
         self._peer.send(send.component, send.octets, send.attempt)
@@ -102,7 +102,7 @@ class _Order:
             self.end(finished, "incorrectData" if senseless else "unDefined")
 
     def end(self, finished: Finished, error: str | None = None) -> None:
-        self.dialogue.stop()
+        self.runner.stop()
         if error:
             self._peer.send_error(self._reference, error)
         self._peer.order = None

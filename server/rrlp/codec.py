@@ -1,84 +1,9 @@
-"""RRLP PDUs to and from octets.
+"""RRLP PDUs to and from octets. `smlc.per.codec` describes the form of the values."""
 
-Values take asn1tools' form: a SEQUENCE is a dict, a CHOICE `(name, value)`, a BIT STRING
-`(octets, length)`, an ENUMERATED its name, and NULL is None.
-"""
-
-from functools import cached_property
-from typing import Any
-
-from asn1tools.codecs import per, uper
-
-from . import schema
-from . import simple_types as simple
-from . import structured_types as structured
+from ..per.codec import Codec, Tree
 from .errors import DecodeError, EncodeError, RrlpError
 
 __all__ = ["R13", "Codec", "DecodeError", "EncodeError", "RrlpError", "Tree", "decode", "encode"]
-
-Tree = dict[str, Any]
-
-_SIMPLE_TYPES: dict[str, type[simple.Type]] = {
-    "Null": simple.Null,
-    "Boolean": simple.Boolean,
-    "Integer": simple.Integer,
-    "Enumerated": simple.Enumerated,
-    "BitString": simple.BitString,
-    "OctetString": simple.OctetString,
-    "ObjectIdentifier": simple.ObjectIdentifier,
-}
-
-
-class Codec:
-    """The types of one schema in `asn1/`, in PER. Each is compiled when first used."""
-
-    def __init__(self, schema_name: str, *, aligned: bool = False) -> None:
-        self._schema_name = schema_name
-        self._rules = per if aligned else uper
-        self._types: dict[str, simple.Type] = {}
-
-    def encode(self, value: Any, type_name: str = "PDU") -> bytes:
-        encoder = self._rules.Encoder()
-        self.type(type_name).encode(value, encoder)
-        return bytes(encoder.as_bytearray()) or b"\0"  # X.691 11.1
-
-    def decode(self, octets: bytes, type_name: str = "PDU") -> Any:
-        """Zero octets after the value are padding. Any others would be lost, so are refused."""
-        decoder = self._rules.Decoder(octets)
-        value = structured.decode_field("", self.type(type_name).decode, decoder)
-        end = (decoder.number_of_read_bits() + 7) // 8
-        if any(octets[end:]):
-            raise DecodeError(
-                f"the {type_name} ends after {end} of the {len(octets)} octets", bit_offset=8 * end
-            )
-        return value
-
-    def type(self, name: str) -> simple.Type:
-        if name not in self._types:
-            # A schema's own modules come first, so its names hide those of one it imports from.
-            homes = [home for home, module in self._modules.items() if name in module["types"]]
-            if not homes:
-                raise LookupError(f"the schema {self._schema_name} has no type {name}")
-            compiled = self._rules.Compiler(self._modules).compile_user_type("", name, homes[0])
-            self._types[name] = self._wrap(compiled)
-        return self._types[name]
-
-    @cached_property
-    def _modules(self) -> schema.Modules:
-        return schema.load(self._schema_name)
-
-    def _wrap(self, compiled: Any) -> simple.Type:
-        kind = type(compiled).__name__
-        if kind == "Sequence":
-            return structured.Sequence(compiled, self._wrap)
-        if kind == "Choice":
-            return structured.Choice(compiled, self._wrap)
-        if kind == "SequenceOf":
-            return structured.SequenceOf(compiled, self._wrap, self._rules.Integer("count"))
-        if kind not in _SIMPLE_TYPES:
-            raise NotImplementedError(f"{compiled.name}: the codec has no {kind} type")
-        return _SIMPLE_TYPES[kind](compiled)
-
 
 R13 = Codec("rrlp")
 

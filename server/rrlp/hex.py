@@ -1,8 +1,8 @@
 """Hex as people paste it and as tools print it."""
 
-import codecs
 import re
 
+from ..text_encoding import detect_encoding
 from .errors import RrlpError
 
 _PLAIN = re.compile(rb"(?:[0-9a-fA-F]{2})+\n?")
@@ -49,17 +49,7 @@ def _octets(groups: list[str], text: str) -> bytes:
 
 
 def _as_text(octets: bytes) -> str:
-    if octets.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif octets.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif len(octets) > 2 and not any(octets[1::2]):
-        encoding = "utf-16-le"
-    elif len(octets) > 2 and not any(octets[::2]):
-        encoding = "utf-16-be"
-    else:
-        encoding = "utf-8"
     try:
-        return octets.decode(encoding)
+        return octets.decode(detect_encoding(octets))
     except UnicodeDecodeError as error:
         raise HexError(f"not hex: binary data at octet {error.start + 1}") from None

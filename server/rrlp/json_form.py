@@ -7,13 +7,13 @@ Named bits are a list of the names that are set, since only that has a meaning (
 import re
 from typing import Any
 
-from .bits import BitString, bit_string, named_bits, set_bits
+from ..per.bits import BitString, bit_string, named_bits, set_bits
+from ..per.errors import EncodeError, prefix_path
+from ..per.simple_types import BitString as BitStringType
+from ..per.simple_types import OctetString, Type, expected
+from ..per.structured_types import Addition, Choice, Sequence, SequenceOf
 from .codec import R13, Codec, Tree
-from .errors import EncodeError, prefix_path
 from .hex import HexError, parse_hex
-from .simple_types import BitString as BitStringType
-from .simple_types import OctetString, Type, expected
-from .structured_types import Addition, Choice, Sequence, SequenceOf
 
 
 def to_json(pdu: Tree, codec: Codec = R13, type_name: str = "PDU") -> dict[str, Any]:

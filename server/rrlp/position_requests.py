@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from .bits import named_bits, set_bits
+from ..per.bits import named_bits, set_bits
 from .codec import Tree
 from .errors import EncodeError
 

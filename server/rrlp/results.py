@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from .bits import set_bits
+from ..per.bits import set_bits
 from .codec import Tree
 from .errors import RrlpError
 from .gad import decode_shape

@@ -13,8 +13,8 @@ from functools import reduce
 from itertools import groupby
 from typing import Any, Generic, Protocol, TypeVar
 
+from ..per.structured_types import Constant
 from .codec import RrlpError, Tree
-from .structured_types import Constant
 
 MAX_PDU = 242  # octets, clause 2.1
 

@@ -12,7 +12,7 @@ from ..gnss import scales
 from ..gnss.ephemeris import Ephemeris, GlonassEphemeris, KeplerEphemeris, Message
 from ..gnss.satellites import Satellite, System
 from ..gnss.time import DAY, KNOWN_LEAPS, TIME_SCALES, GpsTime, unwrap
-from ..rrlp.bits import set_bits
+from ..per.bits import set_bits
 from ..rrlp.codec import Tree
 from .scenario import Failure
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import cache
 
 from ..gnss.satellites import Satellite, System
-from ..rrlp.bits import named_bits
+from ..per.bits import named_bits
 from ..rrlp.codec import RrlpError, Tree, decode, encode
 from ..rrlp.gad import Location, encode_reference_location
 from ..rrlp.messages import Reference, assistance_data_ack, message, protocol_error, reference_of
@@ -12,7 +12,7 @@ from ..rrlp.position_requests import SYSTEMS as BY_METHOD_BIT
 from ..rrlp.position_requests import systems_of
 from ..rrlp.requested import RequestedGps, encode_requested_gps
 from ..rrlp.segmenter import MAX_PDU
-from .memory import Memory, are_enough, read_segment
+from .held_assistance import HeldAssistance, are_enough, read_segment
 from .scenario import Failure, Scenario
 from .transcript import Turn, describe_segment
 
@@ -31,8 +31,8 @@ class Handset:
         self.awaits_assistance = False  # it has just said what it lacks
         self.problem = "the handset was not asked for its position"
         self._scenario = scenario
-        self._memory = Memory()
-        self._delivery: list[Memory] = []
+        self._held = HeldAssistance()
+        self._delivery: list[HeldAssistance] = []
         self._acks_to_lose, self._errors_to_send = scenario.lost_acks, scenario.protocol_errors
         self._forgets = scenario.forgetful
         self._has_responded = False
@@ -98,7 +98,7 @@ class Handset:
             self._delivery.pop()  # sent again, for want of our acknowledgement
         self._delivery.append(segment)
         self._check_delivery()
-        self._memory.add(segment)
+        self._held.add(segment)
         turn = self._acknowledge(reference, heard)
         is_last = body.get("moreAssDataToBeSent") != "moreMessagesOnTheWay"
         self.is_delivered = is_last and not turn.is_lost
@@ -127,9 +127,9 @@ class Handset:
         systems = tuple(system for system in self._scenario.usable_systems if system in asked)
         self._delivery, self._has_responded = [], True
         if self._forgets:
-            self._memory, self._forgets = Memory(), False
+            self._held, self._forgets = HeldAssistance(), False
         if self._try(systems):
-            place = self._scenario.location or self._memory.place or Location(0, 0)
+            place = self._scenario.location or self._held.place or Location(0, 0)
             self.fix = encode_reference_location(replace(place, uncertainty=_FIX_RADIUS))
             body = self._fix_body(self.fix, is_3d=place.alt is not None)
             said = f"fix from {len(self.satellites)} satellites" if self.satellites else "unchecked"
@@ -142,7 +142,7 @@ class Handset:
     def _try(self, systems: tuple[System, ...]) -> bool:
         if not self._scenario.check:
             return True
-        self.satellites = self._memory.in_use(systems, self._scenario.location)
+        self.satellites = self._held.in_use(systems, self._scenario.location)
         if lacking := self._lacking():
             self.problem = f"no {', '.join(sorted(lacking)).replace('_', ' ')}"
         elif not are_enough(self.satellites):
@@ -150,10 +150,9 @@ class Handset:
         return are_enough(self.satellites)
 
     def _lacking(self) -> frozenset[str]:
-        memory = self._memory
-        held = {"reference_time": memory.time, "reference_location": memory.place}
+        held = {"reference_time": self._held.time, "reference_location": self._held.place}
         return frozenset(
-            name for name, value in (held | {"navigation": memory.models}).items() if not value
+            name for name, value in (held | {"navigation": self._held.models}).items() if not value
         )
 
     def _fix_body(self, shape: bytes, is_3d: bool) -> Tree:

@@ -6,7 +6,7 @@ from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
 
-from ..gnss.almanac import Almanac
+from ..gnss.almanac.records import Almanac
 from ..gnss.ephemeris import Ephemeris
 from ..gnss.health import bad_signals
 from ..gnss.observations import StationEpoch

@@ -17,7 +17,7 @@ from smlc.assistance.service import Service
 from smlc.clock import ClockState
 from smlc.feeds.simulated import simulated_records
 from smlc.gnss.satellites import Satellite
-from smlc.rrlp import schema
+from smlc.per import schema
 from smlc.rrlp.codec import decode
 from smlc.rrlp.messages import Reference, assistance_data, message
 from smlc.rrlp.position_requests import position_request

@@ -7,7 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 from smlc.cli import app
-from smlc.config import load_settings
+from smlc.daemon.config import load_settings
 from tests.judges import tshark
 from tests.judges.handset import Received
 from tests.outside import program, recording

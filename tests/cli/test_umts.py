@@ -3,7 +3,7 @@ import json
 import pytest
 
 from tests.cli.test_commands import FIXED, delivery, smlc
-from tests.handlers.test_umts import MEASURED
+from tests.handlers.http.test_umts import MEASURED
 
 
 def test_the_summary_lists_the_elements_of_the_json():

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from pyrtcm import RTCM_DATA_FIELDS, RTCM_PAYLOADS_GET, RTCMMessage
 
-from smlc.feeds.rtcm_messages import EPHEMERIS_TYPES
+from smlc.feeds.rtcm.messages import EPHEMERIS_TYPES
 from smlc.feeds.simulated import simulated_records
 from smlc.gnss import scales
 from smlc.gnss.ephemeris import Ephemeris, Message

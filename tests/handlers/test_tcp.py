@@ -44,7 +44,7 @@ def error(pdu):
 
 class Client(Wire):
     def __init__(self, bench):
-        super().__init__(bench, TcpPeer(bench.board))
+        super().__init__(bench, TcpPeer(bench.manager))
 
     def read(self):
         return [frame[2:] for frame in self.cut(2)]
@@ -273,7 +273,7 @@ async def test_a_client_that_never_reads_is_no_longer_read_and_then_cut_off():
     ours.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 4096)
     with theirs:
         theirs.sendall(framed(*[GPS_REQUEST] * 2000))
-        transport, _ = await loop.connect_accepted_socket(lambda: TcpPeer(bench.board), ours)
+        transport, _ = await loop.connect_accepted_socket(lambda: TcpPeer(bench.manager), ours)
         for _ in range(200):
             await asyncio.sleep(0)
         assert 0 < len(bench.seen.messages) < 200
@@ -291,7 +291,7 @@ async def test_draining_lets_a_procedure_finish_and_refuses_the_next():
     busy, late, stuck = Client(bench), Client(bench), Client(bench)
     busy.take_delivery(GPS_REQUEST)
     stuck.take_delivery(GPS_REQUEST)
-    draining = asyncio.create_task(bench.board.drain())
+    draining = asyncio.create_task(bench.manager.drain())
     await asyncio.sleep(0)
     assert [kind(pdu) for pdu in late.say(GPS_REQUEST)] == ["protocolError"]
     busy.say(RESPONSE)
@@ -304,12 +304,12 @@ async def test_draining_lets_a_procedure_finish_and_refuses_the_next():
 
 
 async def test_two_listeners_share_a_port_and_answer_a_client_that_has_hung_up():
-    board = Bench(SERVICE, asyncio.get_running_loop()).board
-    address = await listen_tcp(board, "127.0.0.1", 0, reuse_port=True)
-    assert await listen_tcp(board, *address, reuse_port=True) == address
+    manager = Bench(SERVICE, asyncio.get_running_loop()).manager
+    address = await listen_tcp(manager, "127.0.0.1", 0, reuse_port=True)
+    assert await listen_tcp(manager, *address, reuse_port=True) == address
     reader, writer = await asyncio.open_connection(*address)
     writer.write(framed(GPS_REQUEST))
     writer.write_eof()
     assert kind((await reader.read())[2:]) == "assistanceData"
     writer.close()
-    await board.drain()
+    await manager.drain()

@@ -6,11 +6,11 @@ import re
 from functools import cache
 from pathlib import Path
 
-from smlc.handlers.framing import frame
+from smlc.handlers.connections.framing import frame
 from smlc.lb import bsslap, ipa
-from smlc.rrlp import simple_types as simple
-from smlc.rrlp import structured_types as structured
-from smlc.rrlp.bits import bit_string
+from smlc.per import simple_types as simple
+from smlc.per import structured_types as structured
+from smlc.per.bits import bit_string
 from smlc.rrlp.dialects import Dialect
 from smlc.rrlp.gad import Location, encode_arc, encode_circle, encode_reference_location
 from smlc.rrlp.json_form import to_json

@@ -9,12 +9,12 @@ from aiohttp import web
 
 from smlc.assistance.options import AssistanceSettings
 from smlc.assistance.service import Service
+from smlc.cells.reader import read_cells
+from smlc.cells.table import CellTable
 from smlc.clock import Clock, ClockState
-from smlc.handlers.cell_file import read_cells
-from smlc.handlers.cells import CellTable
+from smlc.daemon.store_writer import StoreWriter
 from smlc.handlers.http.app import create_app
 from smlc.handlers.http.keys import FAULTS_ENABLED
-from smlc.keeper import Keeper
 from smlc.store.store import Store
 from tests.feeds.generated_streams import NOON
 from tests.robustness.protocol_seeds import cell_tables
@@ -31,9 +31,9 @@ class Server:
         self.run = loop.run_until_complete
         cells = CellTable(read_cells(cell_tables()[0], []))
         self._service = Service(Store(), Clock(), AssistanceSettings(), cells=cells.locate)
-        self.keeper = Keeper(self._service.store, self._service.clock)
+        self.writer = StoreWriter(self._service.store, self._service.clock)
         self._escaped = []
-        self.app = create_app(self._service, self.keeper)
+        self.app = create_app(self._service, self.writer)
         self.app[FAULTS_ENABLED] = True
         self.app.middlewares.insert(0, self._noting_escapes)
         self.address = None
@@ -47,7 +47,7 @@ class Server:
             raise
 
     def use(self, store, time=NOON):
-        self._service.store = self.keeper.store = store
+        self._service.store = self.writer.store = store
         self._service.clock.adopt(ClockState(time))
 
     def send(self, head, body=b""):
@@ -81,7 +81,7 @@ def running_server():
         server = Server(stack.enter_context(closing(asyncio.new_event_loop())))
         runner = web.AppRunner(server.app, access_log=None)
         server.run(runner.setup())
-        stack.callback(server.keeper.close)
+        stack.callback(server.writer.close)
         stack.callback(lambda: server.run(runner.cleanup()))
         server.run(web.TCPSite(runner, "127.0.0.1", 0).start())
         (server.address,) = runner.addresses

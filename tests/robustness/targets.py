@@ -13,21 +13,19 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-from smlc.assistance.explained.tree import as_lines, explain
-from smlc.assistance.umts.measured_results import describe_measured_results
-from smlc.assistance.umts.protocols import Protocol
-from smlc.config import ConfigError, load_settings
+from smlc.cells.reader import CellFileError, read_cells
+from smlc.daemon.config import ConfigError, load_settings
+from smlc.explain.tree import as_lines, explain
 from smlc.feeds.batch import FeedError
 from smlc.feeds.formats import read_content
 from smlc.feeds.sources import ntrip
 from smlc.feeds.sources.polled import dated
 from smlc.feeds.sources.remote import Remote
 from smlc.feeds.sources.source import SourceError
-from smlc.feeds.stream import StreamDecoder
+from smlc.feeds.stream.decoder import StreamDecoder
 from smlc.feeds.unpack import decode_text, unpack
 from smlc.gnss.time import GPS_EPOCH
-from smlc.handlers import framing
-from smlc.handlers.cell_file import CellFileError, read_cells
+from smlc.handlers.connections import framing
 from smlc.lb import bsslap, bssmap_le, classmark, ipa, sccp
 from smlc.lb.errors import LbError
 from smlc.rrlp.codec import RrlpError, decode, encode
@@ -39,6 +37,8 @@ from smlc.rrlp.requested import parse_requested_gps
 from smlc.rrlp.velocity import decode_velocity
 from smlc.store.store import Store
 from smlc.store.stored_form import from_text, to_text
+from smlc.umts.measured_results import describe_measured_results
+from smlc.umts.protocols import Protocol
 from tests.feeds.generated_streams import NOON
 from tests.lb.test_messages import EXPECTED, MESSAGES
 from tests.robustness import feed_seeds, protocol_seeds

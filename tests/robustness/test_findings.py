@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import pytest
 
-from smlc.config import ConfigError, load_settings
+from smlc.daemon.config import ConfigError, load_settings
 from smlc.feeds.formats import read_content
 from smlc.feeds.sources.remote import Remote
 from smlc.feeds.sources.source import SourceError

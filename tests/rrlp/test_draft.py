@@ -4,8 +4,8 @@ import random
 
 import asn1tools
 
-from smlc.rrlp import schema, simple_types, structured_types
-from smlc.rrlp.bits import bit_string
+from smlc.per import schema, simple_types, structured_types
+from smlc.per.bits import bit_string
 from smlc.rrlp.dialects import Dialect
 from smlc.rrlp.json_form import to_json
 from tests.judges import erlang

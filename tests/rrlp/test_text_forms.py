@@ -2,7 +2,7 @@
 
 import pytest
 
-from smlc.rrlp.bits import bit_string, named_bits, set_bits
+from smlc.per.bits import bit_string, named_bits, set_bits
 from smlc.rrlp.codec import EncodeError, decode
 from smlc.rrlp.hex import HexError, parse_hex
 from smlc.rrlp.json_form import from_json, to_json

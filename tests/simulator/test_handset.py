@@ -14,7 +14,7 @@ from smlc.rrlp.position_requests import position_request
 from smlc.rrlp.results import describe_result
 from smlc.simulator.ephemerides import rebuild
 from smlc.simulator.handset import Handset
-from smlc.simulator.memory import read_segment
+from smlc.simulator.held_assistance import read_segment
 from smlc.simulator.scenario import SYSTEMS, Failure, Scenario
 from tests.serving import ESBC, TOKYO, recorded_service, simulated_service
 
@@ -67,11 +67,11 @@ def test_rebuilt_orbits_are_those_of_the_source(recorded):
     sent = service.assist(
         AssistanceRequest(systems=SYSTEMS, elements=elements, time=time, max_pdu=0)
     )
-    memory = read_segment(decode(sent.pdus[0])["component"][1])
-    assert memory.time == pytest.approx(sent.time)
-    assert {satellite.system for satellite in memory.models} == set(SYSTEMS)
-    for satellite, model in memory.models.items():
-        ours = rebuild(satellite, model, memory.time)
+    received = read_segment(decode(sent.pdus[0])["component"][1])
+    assert received.time == pytest.approx(sent.time)
+    assert {satellite.system for satellite in received.models} == set(SYSTEMS)
+    for satellite, model in received.models.items():
+        ours = rebuild(satellite, model, received.time)
         held = sent.snapshot.sky(sent.time).ephemerides[satellite]
         distances = (
             math.dist(position(ours, sent.time), position(e, sent.time)) for e in held.values()

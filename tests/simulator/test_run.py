@@ -8,8 +8,8 @@ import pytest
 
 from smlc.gnss.satellites import System
 from smlc.handlers.lb.link import listen_lb
-from smlc.handlers.observer import Observer
 from smlc.handlers.tcp import listen_tcp
+from smlc.monitoring.observer import Observer
 from smlc.simulator import over_tcp
 from smlc.simulator.run import simulate
 from smlc.simulator.scenario import Scenario
@@ -25,17 +25,19 @@ BOTH = pytest.mark.parametrize("transport", ["tcp", "lb"])
 async def serving(transport, service=SERVICE, **settings):
     """The server's clock stands still."""
     bench = Bench(service, Timers(asyncio.get_running_loop()), drain_seconds=0, **settings)
-    listen, owner = (listen_lb, bench.site) if transport == "lb" else (listen_tcp, bench.board)
+    listen, owner = (
+        (listen_lb, bench.endpoint) if transport == "lb" else (listen_tcp, bench.manager)
+    )
     address = await listen(owner, "127.0.0.1", 0)
     bench.run = lambda **given: simulate(
         transport, *address, Scenario(**{"location": MAST} | given)
     )
     try:
         yield bench
-        assert not bench.board.open
+        assert not bench.manager.open
     finally:
         bench.timers.call_soon(bench.timers.advance)
-        await bench.board.drain()
+        await bench.manager.drain()
 
 
 @BOTH
@@ -78,7 +80,7 @@ class SkipsToTheDeadline(Observer):
 @BOTH
 async def test_a_lost_acknowledgement_is_made_good_at_the_servers_deadline(transport):
     async with serving(transport) as bench:
-        bench.board.observers.append(SkipsToTheDeadline(bench.timers))
+        bench.manager.observers.append(SkipsToTheDeadline(bench.timers))
         simulation = await bench.run(lost_acks=1, delay=1e-6)
     assert not simulation.failed, simulation.summary()
     assert "x    |  Assistance Data Ack" in simulation.chart()

@@ -7,18 +7,17 @@ import pytest
 from aiohttp.test_utils import TestClient, TestServer
 
 from smlc.feeds.formats import read_content
-from smlc.feeds.stream import StreamDecoder
+from smlc.feeds.stream.decoder import StreamDecoder
 from smlc.gnss.ephemeris import Message
 from smlc.gnss.observations import StationEpoch
 from smlc.gnss.time import DAY, HOUR
-from smlc.handlers.http.app import create_app
 from smlc.store.database import Database
 from smlc.store.monitor import LIVE_EPOCHS_KEPT
 from smlc.store.store import Store
 from tests.feeds.generated_stations import HERE, GeneratedStation, position_message, sky_records
 from tests.feeds.generated_streams import NOON, simulated
 from tests.judges.receiver import LIGHT
-from tests.serving import ask, service_of, utc_of
+from tests.serving import app_of, ask, service_of, utc_of
 
 
 @pytest.fixture
@@ -99,7 +98,7 @@ def test_the_verdict_acts_like_bad_health_in_every_delivery():
 async def test_status_shows_the_verdict_on_an_uploaded_recording(victim):
     service = service_of(sky_records())
     service.clock.set(NOON + 10)
-    async with TestClient(TestServer(create_app(service))) as client:
+    async with TestClient(TestServer(app_of(service))) as client:
 
         async def is_healthy():
             status = await (await client.get("/v1/status")).json()

@@ -1,7 +1,7 @@
 import pickle
 from dataclasses import replace
 
-from smlc.assistance.elements.almanac_choice import MEMORY, served_almanac
+from smlc.assistance.elements.almanac_choice import DERIVATION_REACH, served_almanac
 from smlc.feeds.simulated import simulated_records
 from smlc.gnss.models import LeapReport
 from smlc.gnss.satellites import Satellite, Signal
@@ -46,7 +46,7 @@ def test_a_wrong_record_does_not_outlive_its_witnesses():
 
 def test_a_satellites_last_ephemeris_is_kept_for_as_long_as_it_gives_an_almanac():
     records = track("G05")
-    store, end = store_of(records, replay=False), records[-1].toe + MEMORY
+    store, end = store_of(records, replay=False), records[-1].toe + DERIVATION_REACH
     store.prune(end, HOUR)
     assert trusted(store) == {records[-1]}
     assert [r.satellite for r in served_almanac(store.current, end, G05.system).records] == [G05]

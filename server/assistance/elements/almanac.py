@@ -3,8 +3,8 @@
 from functools import lru_cache
 from typing import Any
 
-from ...gnss import almanac_scales
-from ...gnss.almanac import KeplerAlmanac
+from ...gnss.almanac import scales as almanac_scales
+from ...gnss.almanac.records import KeplerAlmanac
 from ...gnss.quantiser import DoesNotFit
 from ...gnss.satellites import SBAS_PROVIDERS, Satellite, SbasProvider, Signal, System
 from ...gnss.time import GPST, TIME_SCALES, LeapSeconds

@@ -9,10 +9,10 @@ from operator import attrgetter
 from statistics import median_low
 from typing import Any, Literal, cast
 
-from ...gnss.almanac import Almanac, GlonassAlmanac, KeplerAlmanac
-from ...gnss.almanac_derivation import derive
-from ...gnss.almanac_health import with_health
-from ...gnss.almanac_orbits import almanac_position, referred_to
+from ...gnss.almanac.derivation import derive
+from ...gnss.almanac.health import with_health
+from ...gnss.almanac.orbits import almanac_position, referred_to
+from ...gnss.almanac.records import Almanac, GlonassAlmanac, KeplerAlmanac
 from ...gnss.ephemeris import Ephemeris, Message
 from ...gnss.orbits import position
 from ...gnss.satellites import Satellite, Signal, System
@@ -20,7 +20,7 @@ from ...gnss.time import DAY, GPST, HOUR, MINUTE, TIME_SCALES, WEEK, GpsTime, Le
 from ...store.sky import Sky
 from ...store.snapshot import Snapshot, pick
 
-MEMORY = 2 * DAY  # how far from now an ephemeris still gives an almanac
+DERIVATION_REACH = 2 * DAY  # how far from now an ephemeris still gives an almanac
 _FRESH = WEEK  # past that age a derived almanac is the better one
 _ONE_ISSUE = 2 * DAY  # a record this much older than the rest was withdrawn by its publisher
 _DISAGREEMENT = 500e3  # m: weeks of ageing give tens of km, a wrong 1024-week era thousands
@@ -111,7 +111,7 @@ def _known(
             continue
         if isinstance(series[0], Ephemeris):
             ephemeris = _nearest(cast(Sequence[Ephemeris], series), toa)
-            if abs(ephemeris.toe - time) <= MEMORY:
+            if abs(ephemeris.toe - time) <= DERIVATION_REACH:
                 seen.setdefault(satellite, []).append(ephemeris)
         elif isinstance(series[0], _Published) and (record := pick(series, time)):
             published.append(cast(_Published, record))

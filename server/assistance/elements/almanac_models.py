@@ -3,16 +3,16 @@
 import math
 from enum import IntEnum
 
-from ...gnss.almanac import Almanac, GlonassAlmanac, KeplerAlmanac, SbasAlmanac
-from ...gnss.almanac_scales import GLONASS_CHANNELS
+from ...gnss.almanac.records import Almanac, GlonassAlmanac, KeplerAlmanac, SbasAlmanac
+from ...gnss.almanac.scales import GLONASS_CHANNELS
 from ...gnss.orbits import is_bds_geostationary
 from ...gnss.quantiser import DoesNotFit
 from ...gnss.satellites import SBAS_PROVIDERS, System
 from ...gnss.time import DAY, GPST, LeapSeconds
-from ...rrlp.bits import bit_string
+from ...per.bits import bit_string
 from ...rrlp.codec import Tree
-from .. import almanac_tables as tables
 from ..numbering import sv_id
+from . import almanac_tables as tables
 
 
 class AlmanacModel(IntEnum):

@@ -2,7 +2,7 @@
 
 from ...gnss.ephemeris import GlonassEphemeris, Message
 from ...gnss.satellites import System
-from ...rrlp.bits import named_bits
+from ...per.bits import named_bits
 from ...rrlp.codec import Tree
 from ..context import Context
 from ..numbering import is_numbered, sv_id

@@ -16,9 +16,9 @@ from ..numbering import UNNUMBERED, is_numbered, sv_id
 from ..pieces import Built, Omission, Piece, additional_gps, generic, gps, left_out
 from ..reference_stations import NoCorrections, corrections_for
 from ..request import Element, SystemRequest
-from ..wire_table import WireTable
 from .navigation_models import CNAV_MODEL, ganss_model, gps_model
 from .reference_location import NO_LOCATION
+from .wire_table import WireTable
 
 _RATE = Scale(8, 0.032, "m/s")
 CORRECTION = WireTable(

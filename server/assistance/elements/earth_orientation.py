@@ -4,10 +4,10 @@ from ...gnss.models import EarthOrientation
 from ...gnss.quantiser import DoesNotFit
 from ...gnss.satellites import System
 from ...gnss.time import GPST
-from .. import tables
 from ..context import Context
 from ..pieces import Built, Omission, Piece, common
 from ..request import Element
+from . import tables
 
 
 def earth_orientation(context: Context) -> Built:

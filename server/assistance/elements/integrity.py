@@ -1,7 +1,7 @@
 """Real-time integrity (tables A.29 and A.50): with every delivery, unless nothing is bad."""
 
 from ...gnss.satellites import SBAS_PROVIDERS, SIGNALS, Satellite, Signal, System
-from ...rrlp.bits import named_bits
+from ...per.bits import named_bits
 from ...rrlp.codec import Tree
 from ..context import Context
 from ..numbering import is_numbered, sv_id

@@ -3,13 +3,13 @@
 from ...gnss.models import Klobuchar, NeQuick
 from ...gnss.quantiser import DoesNotFit
 from ...gnss.satellites import System
-from ...rrlp.bits import bit_string
+from ...per.bits import bit_string
 from ...rrlp.codec import Tree
-from .. import tables
 from ..context import Context
 from ..pieces import Built, Omission, Piece, common, gps
 from ..place import Place
 from ..request import Element
+from . import tables
 
 _DATA_IDS = {System.GPS: 0b00, System.BDS: 0b01, System.QZSS: 0b11}
 _NO_MODEL = "no ionosphere model is valid at this time"

@@ -9,11 +9,11 @@ from ...gnss.ephemeris import GlonassEphemeris, KeplerEphemeris, Message, SbasEp
 from ...gnss.health import sbas_service_bits
 from ...gnss.satellites import SIGNALS, Satellite, Signal, System
 from ...gnss.time import DAY, TIME_SCALES
-from ...rrlp.bits import bit_string
+from ...per.bits import bit_string
 from ...rrlp.codec import Tree
-from .. import tables
 from ..context import Context
 from ..request import SystemRequest
+from . import tables
 
 CNAV_MODEL = 3
 

@@ -9,11 +9,11 @@ from ...gnss.quantiser import DoesNotFit
 from ...gnss.satellites import System
 from ...gnss.time import MOSCOW_OFFSET, TIME_SCALES, WEEK, GpsTime, TimeScale
 from ...rrlp.codec import Tree
-from .. import tables
 from ..context import Context
 from ..numbering import TIME_OFFSET_IDS
 from ..pieces import Built, Omission, Piece, generic
 from ..request import Element
+from . import tables
 
 _STEP = 16  # s
 

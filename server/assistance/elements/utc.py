@@ -4,12 +4,12 @@ from ...gnss.models import TimeOffset
 from ...gnss.quantiser import DoesNotFit
 from ...gnss.satellites import System
 from ...gnss.time import TIME_SCALES
-from ...rrlp.bits import bit_string
+from ...per.bits import bit_string
 from ...rrlp.codec import Tree
-from .. import tables
 from ..context import Context
 from ..pieces import Built, Omission, Piece, generic, gps
 from ..request import Element, SystemRequest
+from . import tables
 from .navigation_models import CNAV_MODEL
 from .time_model import find_offset, on_grid
 

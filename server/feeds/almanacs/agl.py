@@ -4,8 +4,8 @@ import math
 import re
 from datetime import datetime
 
-from ...gnss.almanac import GlonassAlmanac
-from ...gnss.almanac_scales import GLONASS, GLONASS_CHANNELS
+from ...gnss.almanac.records import GlonassAlmanac
+from ...gnss.almanac.scales import GLONASS, GLONASS_CHANNELS
 from ...gnss.satellites import Satellite, System
 from ...gnss.time import KNOWN_LEAPS, MOSCOW_OFFSET, calendar_seconds
 from ..batch import Batch

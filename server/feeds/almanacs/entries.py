@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import TypeVar
 
-from ...gnss.almanac import Almanac, KeplerAlmanac
+from ...gnss.almanac.records import Almanac, KeplerAlmanac
 from ...gnss.plausibility import implausibility
 from ..batch import Batch
 from ..rinex import fields

@@ -5,8 +5,8 @@ from datetime import datetime
 from functools import partial
 from xml.etree.ElementTree import Element, ParseError
 
-from ...gnss.almanac import KeplerAlmanac
-from ...gnss.almanac_scales import GALILEO
+from ...gnss.almanac.records import KeplerAlmanac
+from ...gnss.almanac.scales import GALILEO
 from ...gnss.satellites import Satellite, System
 from ...gnss.time import GST, KNOWN_LEAPS, WEEK, GpsTime, unwrap
 from ..batch import Batch, FeedError

@@ -4,12 +4,12 @@ import math
 import re
 from functools import partial
 
-from ...gnss.almanac import KeplerAlmanac
-from ...gnss.almanac_scales import GPS
+from ...gnss.almanac.records import KeplerAlmanac
+from ...gnss.almanac.scales import GPS
 from ...gnss.satellites import Satellite, System
 from ...gnss.time import GPST, WEEK, GpsTime
 from ..batch import Batch, FeedError
-from ..stream_dates import gps_era
+from ..stream.dates import gps_era
 from .entries import HEAD, integer, number, numbered_lines, read_entries
 
 _GPS_PRNS = range(1, 33)

@@ -13,8 +13,8 @@ from ...gnss.observations import StationEpoch
 from ...gnss.time import GpsTime
 from ..batch import Batch, FeedError
 from ..formats import read_content
-from ..stream import StreamDecoder
-from ..stream_framing import RTCM, UBX, Framer
+from ..stream.decoder import StreamDecoder
+from ..stream.framing import RTCM, UBX, Framer
 from ..unpack import MAX_UNPACKED
 from .source import Report, Sink, Source, Timing, describe
 

@@ -6,7 +6,7 @@ from collections.abc import AsyncGenerator, AsyncIterator
 from contextlib import aclosing, asynccontextmanager
 from typing import NoReturn
 
-from ..stream import StreamDecoder
+from ..stream.decoder import StreamDecoder
 from .remote import Remote
 from .source import Report, Sink, Source, SourceError, Timing
 

@@ -7,11 +7,10 @@ from aiohttp.typedefs import Handler
 from prometheus_client.core import Metric
 
 from ...assistance.service import Service
-from ...keeper import Keeper
-from ..metrics import Metrics, summed
+from ...monitoring.metrics import Metrics, summed
 from .access import ACCESS, Access
+from .connection_limits import Connection
 from .errors import answer_or_explain
-from .gate import Connection
 from .keys import CONTROL, SERVICE, Control
 from .metrics import ALL_COUNTS, METRICS, count
 from .reading import MAX_BODY
@@ -20,14 +19,13 @@ from .routes import ROUTES
 
 def create_app(
     service: Service,
-    control: Control | None = None,
+    control: Control,
     *,
     access: Access | None = None,
     metrics: Metrics | None = None,
 ) -> web.Application:
-    """Without a `control`, uploads and marks go to the service's own store."""
     app = web.Application(middlewares=[_around], client_max_size=MAX_BODY)
-    app[SERVICE], app[CONTROL] = service, control or Keeper(service.store, service.clock)
+    app[SERVICE], app[CONTROL] = service, control
     app[ACCESS], app[METRICS] = access or Access(), metrics or Metrics()
 
     async def own_counts() -> list[Metric]:

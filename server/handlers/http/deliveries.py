@@ -15,7 +15,7 @@ from ...assistance.service import Service
 from ...rrlp.codec import DecodeError, decode
 from ...rrlp.json_form import to_json
 from ...rrlp.pcap import pcap_file
-from ..framing import frame
+from ..connections.framing import frame
 from .errors import error_response
 from .keys import FAULTS_ENABLED, SERVICE
 from .metrics import SEGMENTS

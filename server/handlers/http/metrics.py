@@ -5,7 +5,7 @@ from collections.abc import Awaitable, Callable
 from aiohttp import web
 from prometheus_client.core import Metric
 
-from ..metrics import Metrics, exposition
+from ...monitoring.metrics import Metrics, exposition
 from .keys import CONTROL, SERVICE
 
 Counts = Callable[[], Awaitable[list[Metric]]]

@@ -1,7 +1,9 @@
 """The OpenAPI document, made from the models that check requests and describe replies."""
 
+import json
 import re
 from collections.abc import Iterator
+from functools import cache
 from http import HTTPStatus
 from importlib.metadata import metadata
 from typing import Any
@@ -16,6 +18,11 @@ Json = dict[str, Any]
 
 _JSON = "application/json"
 _REFERENCE = "#/components/schemas/{model}"
+
+
+@cache
+def document_text() -> str:
+    return json.dumps(document())
 
 
 def document() -> Json:

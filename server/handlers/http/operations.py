@@ -7,7 +7,7 @@ from pydantic import BaseModel
 
 from ...assistance.faults import Faults
 from ...assistance.options import AssistanceRequest, Options
-from ...assistance.umts.delivery import UmtsRequest
+from ...umts.delivery import UmtsRequest
 from . import replies
 from .clock import ClockOptions
 from .data import UploadQuery

@@ -1,6 +1,5 @@
-"""The routes whose replies never change: the console's files and the OpenAPI document."""
+"""The routes that serve the console's files."""
 
-import json
 from functools import cache
 from importlib import resources
 from pathlib import PurePath
@@ -33,10 +32,6 @@ async def console_file(request: web.Request) -> web.Response:
     return _file(request.match_info["file"])
 
 
-async def openapi(request: web.Request) -> web.Response:
-    return web.json_response(text=_openapi_text())
-
-
 def _file(name: str) -> web.Response:
     if name not in _files():
         raise web.HTTPNotFound
@@ -49,10 +44,3 @@ def _files() -> dict[str, bytes]:
     folder = resources.files("smlc.handlers") / "console"
     shipped = (file for file in folder.iterdir() if PurePath(file.name).suffix in CONTENT_TYPES)
     return {file.name: file.read_bytes() for file in shipped}
-
-
-@cache
-def _openapi_text() -> str:
-    from .openapi import document  # its models would slow the start
-
-    return json.dumps(document())

@@ -3,8 +3,8 @@
 from aiohttp import web
 from pydantic import Field
 
-from ...assistance.explained.tree import explain
 from ...assistance.options import Model
+from ...explain.tree import explain
 from ...rrlp.codec import decode, encode
 from ...rrlp.dialects import Dialect
 from ...rrlp.json_form import from_json, to_json

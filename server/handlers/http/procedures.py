@@ -4,7 +4,7 @@ from operator import itemgetter
 
 from aiohttp import web
 
-from ..recent import KEPT
+from ...monitoring.recent import KEPT
 from .keys import PROCEDURES
 
 

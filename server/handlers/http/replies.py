@@ -11,7 +11,7 @@ from pydantic import Field
 from ...assistance.options import Model
 from ...assistance.request import Element
 from ...gnss.satellites import System
-from ..observer import Direction, Transport
+from ...monitoring.observer import Direction, Transport
 
 Hex = Annotated[str, Field(pattern="^([0-9a-f]{2})*$")]
 Seconds = Annotated[float, Field(description="Seconds")]

@@ -17,6 +17,13 @@ from . import (
 )
 from .access import guarded
 
+
+async def _openapi(request: web.Request) -> web.Response:
+    from .openapi import document_text  # its models would slow the start
+
+    return web.json_response(text=document_text())
+
+
 ROUTES = [
     web.post("/v1/rrlp", deliveries.rrlp),
     web.post("/v1/assistance", deliveries.assistance),
@@ -36,7 +43,7 @@ ROUTES = [
     web.get("/healthz", status.alive),
     web.get("/readyz", status.ready),
     web.get("/metrics", metrics.scrape),
-    web.get("/openapi.json", pages.openapi),
+    web.get("/openapi.json", _openapi),
     web.get("/", pages.console),
     web.get("/console/{file}", pages.console_file),
 ]

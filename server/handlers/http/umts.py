@@ -3,9 +3,9 @@
 from aiohttp import web
 
 from ...assistance.options import Model
-from ...assistance.umts.delivery import UmtsRequest, deliver_umts, umts_json
-from ...assistance.umts.measured_results import describe_measured_results
 from ...rrlp.codec import DecodeError
+from ...umts.delivery import UmtsRequest, deliver_umts, umts_json
+from ...umts.measured_results import describe_measured_results
 from .deliveries import Presentation
 from .errors import error_response
 from .keys import SERVICE

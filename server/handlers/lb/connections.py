@@ -10,9 +10,9 @@ from ...lb.elements import LcsCause
 from ...lb.errors import LbError
 from ...rrlp.procedure_api import Outcome
 from ...rrlp.session import Session
-from ..turns import Alarm
+from ..connections.work_queue import Timer
+from .endpoint import LbEndpoint
 from .location import LocationRequest
-from .site import Site
 
 log = logging.getLogger("smlc")
 
@@ -25,8 +25,10 @@ _CONGESTED = bssmap_le.encode(PerformLocationResponse(cause=LcsCause.CONGESTION)
 class Connections:
     """`name` is the link's: the unit name of the peer, or of the STP behind which the BSCs are."""
 
-    def __init__(self, site: Site, name: str, send: Callable[[sccp.Message], None]) -> None:
-        self.site, self.name, self.send = site, name, send
+    def __init__(
+        self, endpoint: LbEndpoint, name: str, send: Callable[[sccp.Message], None]
+    ) -> None:
+        self.endpoint, self.name, self.send = endpoint, name, send
         self.by_reference: dict[int, Connection] = {}
         self._last_reference = 0
 
@@ -54,7 +56,7 @@ class Connections:
 
     def _is_ours(self, called: Address) -> bool:
         """A BSC that shares its A link with Lb also calls the MSC on it."""
-        return called.ssn == self.site.settings.ssn
+        return called.ssn == self.endpoint.settings.ssn
 
     def _on_unitdata(self, message: sccp.Unitdata) -> None:
         if not self._is_ours(message.called):
@@ -69,12 +71,12 @@ class Connections:
             log.info("lb %s: reset acknowledged", _peer_name(self.name, point_code))
 
     def _on_request(self, request: sccp.ConnectionRequest) -> None:
-        board = self.site.board
+        manager = self.endpoint.manager
         point_code = request.calling.point_code if request.calling else None
         peer = _peer_name(self.name, point_code)
         if not self._is_ours(request.called):
             self.send(sccp.ConnectionRefused(request.source, _UNEQUIPPED_USER))
-        elif not board.admits("lb", peer, waiting=len(self.by_reference)):
+        elif not manager.admits("lb", peer, waiting=len(self.by_reference)):
             self.send(sccp.ConnectionRefused(request.source, _END_USER_CONGESTION, _CONGESTED))
         else:
             connection = Connection(self, self._new_reference(), request.source, point_code)
@@ -95,11 +97,11 @@ class Connection:
 
     def __init__(self, link: Connections, local: int, remote: int, point_code: int | None) -> None:
         self.local, self.remote, self.point_code = local, remote, point_code
-        self._link, self._board = link, link.site.board
-        self._session = Session(self._board.limits.for_rrlp())
+        self._link, self._manager = link, link.endpoint.manager
+        self._session = Session(self._manager.limits.for_rrlp())
         self._request: LocationRequest | None = None
         self._pieces = b""
-        self._unused = Alarm(self._board.turns)
+        self._unused = Timer(self._manager.queue)
         self.request_ended()
 
     def receive(self, data: bytes, more: bool) -> None:
@@ -126,7 +128,7 @@ class Connection:
 
     def request_ended(self) -> None:
         self._request = None
-        self._unused.set(self._board.limits.slow_seconds, self._release)
+        self._unused.set(self._manager.limits.slow_seconds, self._release)
 
     def drop(self, reason: str, cause: LcsCause | None = None) -> None:
         if self._request:
@@ -141,14 +143,14 @@ class Connection:
     def _begin(self, message: PerformLocationRequest, octets: bytes) -> None:
         if self._request:
             self._request.abort("a new request came", None, Outcome.REPLACED)
-        site, peer = self._link.site, _peer_name(self._link.name, self.point_code)
-        if not self._board.admits("lb", peer):
+        endpoint, peer = self._link.endpoint, _peer_name(self._link.name, self.point_code)
+        if not self._manager.admits("lb", peer):
             self.send(_CONGESTED)
             return
         self._unused.clear()
-        settings = site.settings.of_peer(self._link.name, self.point_code)
-        record = self._board.begin("lb", peer, message.imsi)
-        self._request = LocationRequest(site, settings, self, record, self._session)
+        settings = endpoint.settings.of_peer(self._link.name, self.point_code)
+        record = self._manager.begin("lb", peer, message.imsi)
+        self._request = LocationRequest(endpoint, settings, self, record, self._session)
         self._request.start(message, octets)
 
 

@@ -7,10 +7,10 @@ from functools import partial
 from ...lb import ipa, sccp
 from ...lb.elements import LcsCause
 from ...lb.errors import LbError, UnsupportedError
-from ..peer import Peer
-from ..turns import Alarm
+from ..connections.peer import Peer
+from ..connections.work_queue import Timer
 from .connections import Connections
-from .site import Site
+from .endpoint import LbEndpoint
 
 log = logging.getLogger("smlc")
 
@@ -18,17 +18,21 @@ _LONGEST_NAME = 64
 _FIRST_RETRY, _LONGEST_RETRY = 0.5, 10.0  # s
 
 
-async def listen_lb(site: Site, host: str, port: int, reuse_port: bool = False) -> tuple[str, int]:
-    return await site.board.listen(partial(Link, site), host, port, reuse_port)
+async def listen_lb(
+    endpoint: LbEndpoint, host: str, port: int, reuse_port: bool = False
+) -> tuple[str, int]:
+    return await endpoint.manager.listen(partial(Link, endpoint), host, port, reuse_port)
 
 
-async def keep_stp_link(site: Site, host: str, port: int, unit_name: str) -> None:
+async def keep_stp_link(endpoint: LbEndpoint, host: str, port: int, unit_name: str) -> None:
     """Connects, and connects again whenever the link is lost. Ends when the server drains."""
     loop, wait = asyncio.get_running_loop(), _FIRST_RETRY
-    while not site.board.draining:
+    while not endpoint.manager.draining:
         try:
-            async with asyncio.timeout(site.board.limits.slow_seconds):
-                _, link = await loop.create_connection(partial(Link, site, unit_name), host, port)
+            async with asyncio.timeout(endpoint.manager.limits.slow_seconds):
+                _, link = await loop.create_connection(
+                    partial(Link, endpoint, unit_name), host, port
+                )
         except OSError as error:
             problem = error.strerror or str(error) or "no answer"
         else:
@@ -38,9 +42,9 @@ async def keep_stp_link(site: Site, host: str, port: int, unit_name: str) -> Non
                 wait = _FIRST_RETRY
             else:
                 problem = f"it does not accept the name {unit_name!r}"
-        if not site.board.draining:
+        if not endpoint.manager.draining:
             log.warning("STP %s:%d: %s; trying again in %g s", host, port, problem, wait)
-            await site.board.turns.pause(wait)
+            await endpoint.manager.queue.pause(wait)
             wait = min(2 * wait, _LONGEST_RETRY)
 
 
@@ -51,18 +55,20 @@ class Link(Peer[ipa.Frame]):
     connection_limit = "lb_links"
     most_unsent = 1 << 20
 
-    def __init__(self, site: Site, unit_name: str | None = None) -> None:
-        limits = site.board.limits
-        super().__init__(site.board, ipa.Deframer(limits.frame_octets), 2 * limits.procedures + 8)
+    def __init__(self, endpoint: LbEndpoint, unit_name: str | None = None) -> None:
+        limits = endpoint.manager.limits
+        super().__init__(
+            endpoint.manager, ipa.Deframer(limits.frame_octets), 2 * limits.procedures + 8
+        )
         self.connections: Connections | None = None  # once the names are exchanged
         self.closed = asyncio.Event()
-        self._site, self._unit_name = site, unit_name
-        self._nameless = Alarm(site.board.turns)
+        self._endpoint, self._unit_name = endpoint, unit_name
+        self._nameless = Timer(endpoint.manager.queue)
         self._pinged = False
 
     def on_open(self) -> None:
         refusal = partial(self.refuse, "slow_seconds", "the IPA identities were not exchanged")
-        self._nameless.set(self.board.limits.slow_seconds, refusal)
+        self._nameless.set(self.manager.limits.slow_seconds, refusal)
         if self._unit_name is None:
             self.write(ipa.control_frame(ipa.IdentityRequest()))
 
@@ -106,7 +112,7 @@ class Link(Peer[ipa.Frame]):
         if isinstance(answer, ipa.IdentityAck) and not self.connections:
             given = message.name if isinstance(message, ipa.IdentityResponse) else ""
             name = "stp" if is_client else given[:_LONGEST_NAME] or self.name
-            self.connections = Connections(self._site, name, self._send)
+            self.connections = Connections(self._endpoint, name, self._send)
             self._nameless.clear()
             log.info("lb %s: link up with %s", name, self.name)
 

@@ -20,17 +20,17 @@ from ...lb.bssmap_le import (
     PerformLocationResponse,
 )
 from ...lb.elements import CellId, LcsCause, Purpose
+from ...monitoring.observer import CELL, FIX
 from ...rrlp.codec import DecodeError, Tree, decode
 from ...rrlp.messages import Reference
 from ...rrlp.procedure_api import Finished, Need, Outcome, SegmentStream, Send
 from ...rrlp.session import Session
-from ..dialogue import Dialogue, fix_of, reason_of
-from ..observer import CELL, FIX
-from ..switchboard import Record
-from ..turns import Alarm
+from ..connections.manager import OpenProcedure
+from ..connections.session_runner import SessionRunner, fix_of, reason_of
+from ..connections.work_queue import Timer
 from . import responses
+from .endpoint import LbEndpoint
 from .settings import PeerSettings
-from .site import Site
 from .tasks import NoTask, task_for
 
 log = logging.getLogger("smlc")
@@ -46,11 +46,21 @@ class Channel(Protocol):
 
 class LocationRequest:
     def __init__(
-        self, site: Site, settings: PeerSettings, channel: Channel, record: Record, session: Session
+        self,
+        endpoint: LbEndpoint,
+        settings: PeerSettings,
+        channel: Channel,
+        record: OpenProcedure,
+        session: Session,
     ) -> None:
-        self._site, self._settings, self._channel, self._record = site, settings, channel, record
-        self._dialogue = Dialogue(site.board, session, self)
-        self._awaiting_advance = Alarm(site.board.turns)
+        self._endpoint, self._settings, self._channel, self._record = (
+            endpoint,
+            settings,
+            channel,
+            record,
+        )
+        self._runner = SessionRunner(endpoint.manager, session, self)
+        self._awaiting_advance = Timer(endpoint.manager.queue)
         self._cell: CellId
         self._timing_advance: int | None = None
         self._is_for_assistance = False
@@ -66,13 +76,13 @@ class LocationRequest:
         if request.purpose not in (Purpose.CURRENT_LOCATION, Purpose.ASSISTANCE):
             self._decline(f"the location type {request.purpose.name} is not supported")
             return
-        reference = Reference(1, self._site.new_extended_reference())
+        reference = Reference(1, self._endpoint.new_extended_reference())
         try:
             task = task_for(request, self._settings, reference)
         except NoTask as reason:
             (self._decline if self._is_for_assistance else self._fall_back)(str(reason))
             return
-        self._dialogue.start(task, self)
+        self._runner.start(task, self)
 
     def receive(self, message: bssmap_le.Message, octets: bytes) -> None:
         inner = message.apdu if isinstance(message, ConnectionOrientedInformation) else message
@@ -90,7 +100,7 @@ class LocationRequest:
                 if self._awaiting_advance.is_set:
                     self._answer_from_cell()
                 elif isinstance(inner, bsslap.Reset):
-                    self._dialogue.interrupt()
+                    self._runner.interrupt()
             case bsslap.Abort(why) | bsslap.Reject(why) if why in responses.CAUSE_OF_ABORT:
                 self.abort(f"the BSC aborted: {why.name}", responses.CAUSE_OF_ABORT[why])
             case bsslap.Abort(why) | bsslap.Reject(why):
@@ -104,10 +114,10 @@ class LocationRequest:
         """Each delivery is for the cell that the handset is in by then."""
         self._position_request = need.request
         place = None
-        if cell := self._site.cells.find(self._cell):
+        if cell := self._endpoint.cells.find(self._cell):
             at = cell.location
             place = place_at(at.lat, at.lon, at.alt, at.uncertainty)
-        return AssistanceSource(self._site.board.service, place).open(need, now)
+        return AssistanceSource(self._endpoint.manager.service, place).open(need, now)
 
     def send_rrlp(self, send: Send) -> None:
         command = bsslap.MsPositionCommand(send.octets, final=send.component == "msrPositionReq")
@@ -133,13 +143,13 @@ class LocationRequest:
             self._record.note("in", "malformed", octets, rrlp)
             return
         self._record.note("in", pdu["component"][0], octets, rrlp)
-        self._dialogue.receive(pdu)
+        self._runner.receive(pdu)
 
     def _on_rejection(self, reason: str) -> None:
         if self._awaiting_advance.is_set:
             self._answer_from_cell()
         else:
-            self._dialogue.stop()
+            self._runner.stop()
             self.rrlp_finished(Finished(Outcome.ABORTED, reason))
 
     def _move(self, cell: CellId, apdu: object) -> None:
@@ -150,7 +160,7 @@ class LocationRequest:
 
     def _fall_back(self, reason: str) -> None:
         self._why_no_fix = reason
-        if self._timing_advance is not None or not self._site.cells.find(self._cell):
+        if self._timing_advance is not None or not self._endpoint.cells.find(self._cell):
             self._answer_from_cell()
             return
         self._send(ConnectionOrientedInformation(bsslap.TaRequest()), "TaRequest")
@@ -158,7 +168,7 @@ class LocationRequest:
 
     def _answer_from_cell(self) -> None:
         ending, reason = self._rrlp_ending, self._why_no_fix
-        if cell := self._site.cells.find(self._cell):
+        if cell := self._endpoint.cells.find(self._cell):
             response, outcome = responses.from_cell(cell, self._timing_advance), CELL
         else:
             response = responses.failure(ending)
@@ -172,7 +182,7 @@ class LocationRequest:
         self.abort(reason, LcsCause.FACILITY_NOT_SUPPORTED, Outcome.NOT_SUPPORTED)
 
     def _end(self, response: PerformLocationResponse | None, outcome: str, reason: str) -> None:
-        self._dialogue.stop()
+        self._runner.stop()
         self._awaiting_advance.clear()
         if response:
             self._send(response, type(response).__name__)

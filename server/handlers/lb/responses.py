@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 
+from ...cells.reader import Cell
 from ...lb import bsslap
 from ...lb.bssmap_le import PerformLocationResponse
 from ...lb.elements import Diagnostic, GanssMethod, GanssSystem, LcsCause, Method, Usage
@@ -12,7 +13,6 @@ from ...rrlp.position_requests import systems_of
 from ...rrlp.procedure_api import Finished, Outcome
 from ...rrlp.results import describe_result
 from ...rrlp.velocity import decode_velocity
-from ..cell_file import Cell
 
 _LONGEST_TIMING_ADVANCE = 219  # TS 44.018 10.5.2.40: GSM 400; 63 in the other bands
 
@@ -42,18 +42,18 @@ def with_fix(shape: bytes, response: Tree) -> PerformLocationResponse:
 
 
 def from_cell(cell: Cell, timing_advance: int | None) -> PerformLocationResponse:
-    site = cell.location
+    centre = cell.location
     if timing_advance is None or timing_advance > _LONGEST_TIMING_ADVANCE:
-        return PerformLocationResponse(encode_circle(site), ((Method.CELL_ID, Usage.USED),))
+        return PerformLocationResponse(encode_circle(centre), ((Method.CELL_ID, Usage.USED),))
     # Half a step is rounding. The rest allows for reflections and the handset's own timing.
     inner = max(timing_advance - 1, 0) * bsslap.METRES_PER_TIMING_ADVANCE
     outer = (timing_advance + 1) * bsslap.METRES_PER_TIMING_ADVANCE
     if not cell.is_mast:  # the mast is somewhere within the cell's reach of this place
-        shape = encode_circle(Location(site.lat, site.lon, None, site.uncertainty + outer))
+        shape = encode_circle(Location(centre.lat, centre.lon, None, centre.uncertainty + outer))
     elif cell.azimuth is None or not inner:
-        shape = encode_arc(site, inner, outer)
+        shape = encode_arc(centre, inner, outer)
     else:
-        shape = encode_arc(site, inner, outer, cell.azimuth - cell.beamwidth / 2, cell.beamwidth)
+        shape = encode_arc(centre, inner, outer, cell.azimuth - cell.beamwidth / 2, cell.beamwidth)
     return PerformLocationResponse(shape, ((Method.TIMING_ADVANCE, Usage.USED),))
 
 

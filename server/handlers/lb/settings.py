@@ -8,7 +8,7 @@ from ...assistance.options import Model, Systems
 from ...gnss.satellites import System
 from ...lb.address import SMLC_SSN, parse_point_code
 from ...lb.errors import LbError
-from ..limits import Seconds
+from ..connections.limits import Seconds
 
 
 class PeerSettings(Model):

@@ -1,11 +1,11 @@
-"""A keeper to follow sources with, and peers on loopback for them to follow."""
+"""A writer to follow sources with, and peers on loopback for them to follow."""
 
 import asyncio
 from contextlib import asynccontextmanager
 
 from smlc.clock import Clock
+from smlc.daemon.store_writer import StoreWriter
 from smlc.feeds.sources.source import Timing
-from smlc.keeper import Keeper
 from smlc.store.store import Store
 from tests.feeds.generated_streams import NOON
 
@@ -15,11 +15,11 @@ QUICK = Timing(poll=0.02, watch=0.01, silence=5, first_retry=0.01, longest_retry
 def keeper_at(time=NOON):
     clock = Clock()
     clock.set(time)
-    return Keeper(Store(), clock)
+    return StoreWriter(Store(), clock)
 
 
-def satellites(keeper):
-    return {str(satellite) for satellite in keeper.store.current.sky(keeper.now()).ephemerides}
+def satellites(writer):
+    return {str(satellite) for satellite in writer.store.current.sky(writer.now()).ephemerides}
 
 
 async def until(condition):
@@ -30,16 +30,16 @@ async def until(condition):
 
 @asynccontextmanager
 async def following(*sources, time=NOON):
-    keeper = keeper_at(time)
-    keeper.sources = list(sources)
-    task = asyncio.create_task(keeper.run())
+    writer = keeper_at(time)
+    writer.sources = list(sources)
+    task = asyncio.create_task(writer.run())
     try:
-        yield keeper
+        yield writer
         assert not task.done()
     finally:
         task.cancel()
         await asyncio.wait([task])
-        keeper.close()
+        writer.close()
 
 
 @asynccontextmanager

@@ -51,13 +51,13 @@ async def test_an_unchanged_file_is_not_sent_again(header, condition):
         body = file["body"] if statuses[-1] == 200 else None
         return web.Response(status=statuses[-1], body=body, headers={header: file["version"]})
 
-    keeper = keeper_at()
+    writer = keeper_at()
     async with archive(answer) as source:
-        await source.poll(keeper)
-        await source.poll(keeper)
+        await source.poll(writer)
+        await source.poll(writer)
         file.update(version="2", body=rinex(track("G06")))
-        await source.poll(keeper)
-    assert (statuses, satellites(keeper)) == ([200, 304, 200], {"G05", "G06"})
+        await source.poll(writer)
+    assert (statuses, satellites(writer)) == ([200, 304, 200], {"G05", "G06"})
 
 
 async def test_the_day_changes_before_the_archive_does():
@@ -70,12 +70,12 @@ async def test_the_day_changes_before_the_archive_does():
         )
 
     async with archive(answer, "/{yyyy}/{ddd}") as source:
-        keeper = keeper_at(NOON + 12 * HOUR)
-        await source.poll(keeper)
-        assert (asked, satellites(keeper), source.report.state) == (["071", "072"], {"G05"}, "ok")
+        writer = keeper_at(NOON + 12 * HOUR)
+        await source.poll(writer)
+        assert (asked, satellites(writer), source.report.state) == (["071", "072"], {"G05"}, "ok")
         files |= {"/2025/071": rinex(track("G06")), "/2025/072": rinex(track("G07"))}
-        await source.poll(keeper)
-        assert satellites(keeper) == {"G05", "G06", "G07"}
+        await source.poll(writer)
+        assert satellites(writer) == {"G05", "G06", "G07"}
         del files["/2025/072"], asked[:]
         with pytest.raises(SourceError, match="HTTP 404 Not Found for 072"):
             await source.poll(keeper_at(NOON + 15 * HOUR))
@@ -126,12 +126,12 @@ async def test_a_failing_source_stops_no_other_shows_no_secret_and_recovers(capl
         archive(never) as silent,
         archive(echo, "/nav?token=0123456789", "ann:hunter2@") as failing,
         archive(always(body=G05)) as good,
-        following(silent, failing, good) as keeper,
+        following(silent, failing, good) as writer,
     ):
-        await until(lambda: failing.report.failures > 1 and satellites(keeper) == {"G05"})
-        shown = str(await keeper.report()) + caplog.text
+        await until(lambda: failing.report.failures > 1 and satellites(writer) == {"G05"})
+        shown = str(await writer.report()) + caplog.text
         assert "is wrong" in shown
         assert not any(secret in shown for secret in ("hunter2", "ann:", "0123456789"))
         mended = True
         await until(lambda: failing.report.state == "ok")
-        assert satellites(keeper) == {"G05", "G06"}
+        assert satellites(writer) == {"G05", "G06"}

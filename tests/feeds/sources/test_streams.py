@@ -40,12 +40,12 @@ def replying(reply, requests=None):
     return converse
 
 
-async def outcome(source, keeper=None):
+async def outcome(source, writer=None):
     """Why one connection ended, and what it gave."""
-    keeper = keeper or keeper_at()
+    writer = writer or keeper_at()
     with pytest.raises(SourceError) as ending:
-        await source.follow(keeper)
-    return str(ending.value), satellites(keeper)
+        await source.follow(writer)
+    return str(ending.value), satellites(writer)
 
 
 @pytest.mark.parametrize(
@@ -133,11 +133,11 @@ async def test_tls_is_verified(tmp_path, monkeypatch):
     context.load_cert_chain(certificate, key)
     async with peer(replying(b"ICY 200 OK\r\n" + DATA), ssl=context) as address:
         source = ntrip(address, scheme="ntrips")
-        async with following(source) as keeper:
+        async with following(source) as writer:
             await until(lambda: source.report.failures)
             assert "certificate verify failed" in source.report.last_error
             monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
-            await until(lambda: satellites(keeper) == {"G05", "E11"})
+            await until(lambda: satellites(writer) == {"G05", "E11"})
 
 
 async def test_a_satellite_that_failed_between_two_connections_is_known_to_be_bad():
@@ -148,19 +148,19 @@ async def test_a_satellite_that_failed_between_two_connections_is_known_to_be_ba
         writer.write(replies.pop(0))
 
     async with peer(converse) as address:
-        source, keeper = StreamSource(Remote.parse(f"tcp://{address}"), QUICK), keeper_at()
+        source, writer = StreamSource(Remote.parse(f"tcp://{address}"), QUICK), keeper_at()
         for is_bad in (False, True):
-            assert (await outcome(source, keeper))[1] == {"G05", "E11"}
-            sky = keeper.store.current.sky(keeper.now() + 1)
+            assert (await outcome(source, writer))[1] == {"G05", "E11"}
+            sky = writer.store.current.sky(writer.now() + 1)
             assert sky.is_bad(first.satellite, Signal.GALILEO_E1) == is_bad
 
 
 async def test_a_real_casters_replies():
-    keeper = keeper_at(GPST.from_calendar(datetime(2019, 2, 6, 16, 55)))
+    writer = keeper_at(GPST.from_calendar(datetime(2019, 2, 6, 16, 55)))
     async with peer(replying(recording("rtcm/RTCM3EPH01.dat").read_bytes())) as address:
-        await outcome(ntrip(address), keeper)
+        await outcome(ntrip(address), writer)
     expected = {(r.series, r.toe) for r in recorded_batch("rtcm/RTCM3EPH01.dat").records}
-    assert {(r.series, r.toe) for r in trusted(keeper.store)} == expected
+    assert {(r.series, r.toe) for r in trusted(writer.store)} == expected
     async with peer(replying(recording("rtcm/sourcetable*").read_bytes())) as address:
         assert "mount point" in (await outcome(ntrip(address)))[0]
 
@@ -195,14 +195,14 @@ async def test_a_real_caster_that_is_killed_and_restarted(request):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     source = ntrip(f"127.0.0.1:{port}")
-    async with following(source) as keeper:
+    async with following(source) as writer:
         async with str2str(port, DATA):
-            await until(lambda: satellites(keeper) == {"G05", "E11"})
+            await until(lambda: satellites(writer) == {"G05", "E11"})
         await until(lambda: source.report.last_error == "the connection was refused")
         await until(lambda: source.report.state == "failing")
-        assert satellites(keeper) == {"G05", "E11"}
+        assert satellites(writer) == {"G05", "E11"}
         async with str2str(port, rtcm(simulated("R03"))):
-            await until(lambda: "R03" in satellites(keeper) and source.report.state == "ok")
+            await until(lambda: "R03" in satellites(writer) and source.report.state == "ok")
 
 
 def test_retries_slow_down_to_a_limit_and_never_keep_step():

@@ -17,7 +17,7 @@ class Bsc(Wire):
     """`frames` is everything that passed, both ways."""
 
     def __init__(self, bench, name="bsc"):
-        super().__init__(bench, Link(bench.site))
+        super().__init__(bench, Link(bench.endpoint))
         self.frames = []
         if name is not None:
             self.exchange(ipa.control_frame(ipa.IdentityResponse(name)))

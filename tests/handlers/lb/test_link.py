@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from smlc.handlers.lb.link import keep_stp_link
-from smlc.handlers.procedure_log import ProcedureLog
 from smlc.lb import bsslap, bssmap_le, ipa, sccp
 from smlc.lb.address import Address
 from smlc.lb.elements import LcsCause
+from smlc.monitoring.procedure_log import ProcedureLog
 from tests.handlers.lb.peers import BSC, CELL, SMLC, Bsc, Call
 from tests.judges import pycrate
 from tests.serving import simulated_service
@@ -85,7 +85,7 @@ def test_a_connection_that_the_bsc_forgets_is_released(bench):
 
 def test_over_the_limit_a_request_is_refused_for_congestion(caplog):
     bench = Bench(SERVICE, procedures=1, lb_links=1)
-    bench.board.observers.append(ProcedureLog(bench.timers.time))
+    bench.manager.observers.append(ProcedureLog(bench.timers.time))
     call = Call(bsc := Bsc(bench))
     for _ in range(3):
         [refusal] = bsc.send(sccp.ConnectionRequest(2, SMLC, BSC, REQUEST))
@@ -139,7 +139,7 @@ def test_a_quiet_link_stays_up_while_it_answers_pings(bench):
 async def test_what_draining_cuts_short_is_answered():
     bench = Bench(SERVICE, drain_seconds=5)
     call = Call(bsc := Bsc(bench))
-    draining = asyncio.create_task(bench.board.drain())
+    draining = asyncio.create_task(bench.manager.drain())
     await asyncio.sleep(0)
     bench.timers.advance(5)
     await draining
@@ -166,7 +166,7 @@ def test_damaged_messages_never_fault_the_server(caplog):
         bsc = Bsc(bench := Bench(SERVICE))
         bsc.feed(b"".join(damaged))
         bench.timers.advance(100)
-        assert not bench.board.open
+        assert not bench.manager.open
         bsc.vanish()
         bench.assert_nothing_is_left()
 
@@ -178,7 +178,9 @@ async def test_the_link_to_an_stp_is_opened_again_with_growing_waits():
     timers = Timers(asyncio.get_running_loop())
     bench, accepted = Bench(SERVICE, timers), asyncio.Queue()
     stp = await asyncio.start_server(lambda *streams: accepted.put_nowait(streams), "127.0.0.1", 0)
-    client = asyncio.create_task(keep_stp_link(bench.site, *stp.sockets[0].getsockname(), "smlc"))
+    client = asyncio.create_task(
+        keep_stp_link(bench.endpoint, *stp.sockets[0].getsockname(), "smlc")
+    )
     waits = []
     for accepts in (False, False, False, True):
         reader, writer = await accepted.get()

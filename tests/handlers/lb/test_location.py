@@ -3,7 +3,6 @@ import logging
 import pytest
 
 from smlc.gnss.satellites import System
-from smlc.handlers.procedure_log import ProcedureLog
 from smlc.lb import bsslap, bssmap_le
 from smlc.lb.address import Address
 from smlc.lb.bssmap_le import PerformLocationResponse
@@ -20,6 +19,7 @@ from smlc.lb.elements import (
     Qos,
     Usage,
 )
+from smlc.monitoring.procedure_log import ProcedureLog
 from smlc.rrlp.gad import decode_shape
 from tests.handlers.lb.peers import CELL, Bsc, Call
 from tests.judges import pycrate, tshark
@@ -247,7 +247,7 @@ def test_a_second_request_replaces_the_first(bsc):
 @pytest.mark.parametrize("subscribers", [False, True])
 def test_identity_and_position_are_logged_only_when_asked_for(bsc, caplog, subscribers):
     caplog.set_level(logging.DEBUG)
-    bsc.bench.board.observers.append(ProcedureLog(bsc.bench.timers.time, subscribers))
+    bsc.bench.manager.observers.append(ProcedureLog(bsc.bench.timers.time, subscribers))
     Call(bsc, imsi=IMSI).relay()
     logged = caplog.text + repr([getattr(record, "fields", "") for record in caplog.records])
     assert "procedure 1 (lb bsc/0.23.3): fix" in logged

@@ -1,0 +1,1 @@
+"""What sets each encoding of RRLP apart when a delivery is built."""

@@ -1,0 +1,160 @@
+"""Which attribute each RRLP field carries (TS 44.031 tables A.19-A.22, A.35-A.55.17)."""
+
+from ...gnss import scales
+from ...gnss.quantiser import signed, unsigned
+from .wire_table import WireTable
+
+# fmt: off
+GPS_EPHEMERIS = WireTable("UncompressedEphemeris", scales.LNAV, {
+    "ephemCodeOnL2": "codes_on_l2", "ephemURA": "ura", "ephemSVhealth": "health",
+    "ephemIODC": "iodc", "ephemL2Pflag": "l2p_flag", "ephemTgd": "tgd", "ephemToc": "toc",
+    "ephemAF2": "af2", "ephemAF1": "af1", "ephemAF0": "af0", "ephemCrs": "crs",
+    "ephemDeltaN": "delta_n", "ephemM0": "m0", "ephemCuc": "cuc", "ephemE": "e",
+    "ephemCus": "cus", "ephemAPowerHalf": "sqrt_a", "ephemToe": "toe",
+    "ephemFitFlag": "fit_flag", "ephemCic": "cic", "ephemOmegaA0": "omega0",
+    "ephemCis": "cis", "ephemI0": "i0", "ephemCrc": "crc", "ephemW": "omega",
+    "ephemOmegaADot": "omega_dot", "ephemIDot": "i_dot",
+})
+
+GALILEO_ORBIT = WireTable("NavModel-KeplerianSet", scales.GALILEO, {
+    "keplerToe": "toe", "keplerW": "omega", "keplerDeltaN": "delta_n", "keplerM0": "m0",
+    "keplerOmegaDot": "omega_dot", "keplerE": "e", "keplerIDot": "i_dot",
+    "keplerAPowerHalf": "sqrt_a", "keplerI0": "i0", "keplerOmega0": "omega0",
+    "keplerCrs": "crs", "keplerCis": "cis", "keplerCus": "cus", "keplerCrc": "crc",
+    "keplerCic": "cic", "keplerCuc": "cuc",
+})
+
+GALILEO_CLOCK = WireTable("StandardClockModelElement", scales.GALILEO, {
+    "stanClockToc": "toc", "stanClockAF2": "af2", "stanClockAF1": "af1",
+    "stanClockAF0": "af0", "stanClockTgd": "group_delay",
+})
+
+NAV_ORBIT = WireTable("NavModel-NAVKeplerianSet", scales.LNAV, {
+    "navURA": "ura", "navFitFlag": "fit_flag", "navToe": "toe", "navOmega": "omega",
+    "navDeltaN": "delta_n", "navM0": "m0", "navOmegaADot": "omega_dot", "navE": "e",
+    "navIDot": "i_dot", "navAPowerHalf": "sqrt_a", "navI0": "i0", "navOmegaA0": "omega0",
+    "navCrs": "crs", "navCis": "cis", "navCus": "cus", "navCrc": "crc", "navCic": "cic",
+    "navCuc": "cuc",
+})
+
+NAV_CLOCK = WireTable("NAVclockModel", scales.LNAV, {
+    "navToc": "toc", "navaf2": "af2", "navaf1": "af1", "navaf0": "af0", "navTgd": "tgd",
+})
+
+GPS_CNAV_ORBIT = WireTable("NavModel-CNAVKeplerianSet", scales.GPS_CNAV, {
+    "cnavTop": "top", "cnavURAindex": "ura_ed", "cnavDeltaA": "axis", "cnavAdot": "a_dot",
+    "cnavDeltaNo": "delta_n", "cnavDeltaNoDot": "delta_n_dot", "cnavMo": "m0", "cnavE": "e",
+    "cnavOmega": "omega", "cnavOMEGA0": "omega0", "cnavDeltaOmegaDot": "omega_dot",
+    "cnavIo": "i0", "cnavIoDot": "i_dot", "cnavCis": "cis", "cnavCic": "cic",
+    "cnavCrs": "crs", "cnavCrc": "crc", "cnavCus": "cus", "cnavCuc": "cuc",
+})
+
+QZSS_CNAV_ORBIT = WireTable(GPS_CNAV_ORBIT.type_name, scales.QZSS_CNAV, GPS_CNAV_ORBIT.attributes)
+
+CNAV_CLOCK = WireTable("CNAVclockModel", scales.GPS_CNAV, {
+    "cnavToc": "toc", "cnavTop": "top", "cnavURA0": "ura_ned0", "cnavURA1": "ura_ned1",
+    "cnavURA2": "ura_ned2", "cnavAf2": "af2", "cnavAf1": "af1", "cnavAf0": "af0",
+    "cnavTgd": "tgd", "cnavISCl1cp": "isc_l1cp", "cnavISCl1cd": "isc_l1cd",
+    "cnavISCl1ca": "isc_l1ca", "cnavISCl2c": "isc_l2c", "cnavISCl5i5": "isc_l5i5",
+    "cnavISCl5q5": "isc_l5q5",
+})
+
+GLONASS_ORBIT = WireTable("NavModel-GLONASSecef", scales.GLONASS, {
+    "gloEn": "age", "gloM": "m", "gloX": "x", "gloXdot": "vx", "gloXdotdot": "ax",
+    "gloY": "y", "gloYdot": "vy", "gloYdotdot": "ay", "gloZ": "z", "gloZdot": "vz",
+    "gloZdotdot": "az",
+})
+
+GLONASS_CLOCK = WireTable("GLONASSclockModel", scales.GLONASS, {
+    "gloTau": "tau", "gloGamma": "gamma", "gloDeltaTau": "delta_tau",
+})
+
+SBAS_ORBIT = WireTable("NavModel-SBASecef", scales.SBAS, {
+    "sbasXg": "x", "sbasYg": "y", "sbasZg": "z", "sbasXgDot": "vx", "sbasYgDot": "vy",
+    "sbasZgDot": "vz", "sbasXgDotDot": "ax", "sbagYgDotDot": "ay", "sbasZgDotDot": "az",
+})
+
+SBAS_CLOCK = WireTable("SBASclockModel", scales.SBAS, {
+    "sbasTo": "toe", "sbasAgfo": "af0", "sbasAgf1": "af1",
+})
+
+BDS_ORBIT = WireTable("NavModel-BDSKeplerianSet-r12", scales.BDS, {
+    "bdsAODE-r12": "iode", "bdsURAI-r12": "ura", "bdsToe-r12": "toe",
+    "bdsAPowerHalf-r12": "sqrt_a", "bdsE-r12": "e", "bdsW-r12": "omega",
+    "bdsDeltaN-r12": "delta_n", "bdsM0-r12": "m0", "bdsOmega0-r12": "omega0",
+    "bdsOmegaDot-r12": "omega_dot", "bdsI0-r12": "i0", "bdsIDot-r12": "i_dot",
+    "bdsCuc-r12": "cuc", "bdsCus-r12": "cus", "bdsCrc-r12": "crc", "bdsCrs-r12": "crs",
+    "bdsCic-r12": "cic", "bdsCis-r12": "cis",
+})
+
+BDS_CLOCK = WireTable("BDSClockModel-r12", scales.BDS, {
+    "bdsAODC-r12": "iodc", "bdsToc-r12": "toc", "bdsA0-r12": "af0", "bdsA1-r12": "af1",
+    "bdsA2-r12": "af2", "bdsTgd1-r12": "tgd",
+})
+
+KLOBUCHAR = WireTable("IonosphericModel", scales.KLOBUCHAR, {
+    "alfa0": "alpha0", "alfa1": "alpha1", "alfa2": "alpha2", "alfa3": "alpha3",
+    "beta0": "beta0", "beta1": "beta1", "beta2": "beta2", "beta3": "beta3",
+})
+
+NEQUICK = WireTable("GANSSIonosphereModel", scales.NEQUICK, {
+    "ai0": "ai0", "ai1": "ai1", "ai2": "ai2",
+})
+
+EARTH_ORIENTATION = WireTable("GANSSEarthOrientParam", scales.EARTH_ORIENTATION, {
+    "teop": "reference", "pmX": "x", "pmXdot": "x_rate", "pmY": "y", "pmYdot": "y_rate",
+    "deltaUT1": "ut1", "deltaUT1dot": "ut1_rate",
+})
+
+_TIME_MODEL_SCALES = {
+    "reference": unsigned(16, 4, "s"),
+    "a0": signed(32, -35, "s"),
+    "a1": signed(24, -51, "s/s"),
+    "a2": signed(7, -68, "s/s²"),
+}
+TIME_MODEL = WireTable("GANSSTimeModelElement", _TIME_MODEL_SCALES, {
+    "ganssTimeModelRefTime": "reference", "tA0": "a0", "tA1": "a1", "tA2": "a2",
+})
+
+_UTC_SCALES = {
+    "week": unsigned(8, 0, "week"),
+    "whole_week": unsigned(13, 0, "week"),
+    "leap_seconds": signed(8, 0, "s"),
+    "leap_week": unsigned(8, 0, "week"),
+    "leap_day": unsigned(3, 0, "d"),
+    "future_leap_seconds": signed(8, 0, "s"),
+}
+GPS_UTC = WireTable("UTCModel", scales.UTC | _UTC_SCALES, {
+    "utcA1": "a1", "utcA0": "a0", "utcTot": "reference", "utcWNt": "week",
+    "utcDeltaTls": "leap_seconds", "utcWNlsf": "leap_week", "utcDN": "leap_day",
+    "utcDeltaTlsf": "future_leap_seconds",
+})
+
+UTC_MODEL_1 = WireTable("GANSSUTCModel", scales.UTC | _UTC_SCALES, {
+    "ganssUtcA1": "a1", "ganssUtcA0": "a0", "ganssUtcTot": "reference",
+    "ganssUtcWNt": "week", "ganssUtcDeltaTls": "leap_seconds", "ganssUtcWNlsf": "leap_week",
+    "ganssUtcDN": "leap_day", "ganssUtcDeltaTlsf": "future_leap_seconds",
+})
+
+UTC_MODEL_2 = WireTable("UTCmodelSet2", scales.CNAV_UTC | _UTC_SCALES, {
+    "utcA0": "a0", "utcA1": "a1", "utcA2": "a2", "utcTot": "reference",
+    "utcWNot": "whole_week", "utcDeltaTls": "leap_seconds", "utcWNlsf": "leap_week",
+    "utcDeltaTlsf": "future_leap_seconds",
+})
+
+UTC_MODEL_3 = WireTable("UTCmodelSet3", scales.GLONASS_UTC, {
+    "tauC": "tau_c",
+})
+
+UTC_MODEL_4 = WireTable("UTCmodelSet4", scales.UTC | _UTC_SCALES, {
+    "utcA1wnt": "a1", "utcA0wnt": "a0", "utcTot": "reference", "utcWNt": "week",
+    "utcDeltaTls": "leap_seconds", "utcWNlsf": "leap_week", "utcDN": "leap_day",
+    "utcDeltaTlsf": "future_leap_seconds",
+})
+
+UTC_MODEL_5 = WireTable("UTCmodelSet5-r12", scales.UTC | _UTC_SCALES, {
+    "utcA0-r12": "a0", "utcA1-r12": "a1", "utcDeltaTls-r12": "leap_seconds",
+    "utcWNlsf-r12": "leap_week", "utcDN-r12": "leap_day",
+    "utcDeltaTlsf-r12": "future_leap_seconds",
+})
+# fmt: on

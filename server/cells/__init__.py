@@ -1,0 +1,1 @@
+"""The cell table and its reader."""

@@ -1,0 +1,25 @@
+"""How a command fails."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NoReturn
+
+import typer
+
+
+def fail(message: str) -> NoReturn:
+    typer.echo(f"smlc: {message}", err=True)
+    raise typer.Exit(1)
+
+
+@contextmanager
+def failing_on(*kinds: type[Exception]) -> Iterator[None]:
+    """These errors, and those of files, are the user's to mend: one line, no traceback."""
+    try:
+        yield
+    except kinds as error:
+        fail(str(error))
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))

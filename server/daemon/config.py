@@ -1,0 +1,144 @@
+"""The configuration: flags override `SMLC_*` variables, which override the TOML file."""
+
+import json
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any, Literal, NamedTuple
+
+from pydantic import BeforeValidator, Field, SecretStr, ValidationError
+from pydantic_settings import (
+    BaseSettings,
+    EnvSettingsSource,
+    NoDecode,
+    SettingsConfigDict,
+    SettingsError,
+)
+
+from ..assistance.options import AssistanceSettings, LocationOption, Model, Moment, describe_invalid
+from ..feeds.unpack import decode_text
+from ..handlers.connections.limits import LimitSettings
+from ..handlers.lb.settings import BscSettings
+
+
+class ConfigError(Exception):
+    """The daemon cannot start as configured. The message says why."""
+
+
+class Address(NamedTuple):
+    host: str
+    port: int
+
+    def __str__(self) -> str:
+        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+
+
+def _address(value: Any) -> Address:
+    if isinstance(value, Address):
+        return value
+    host, _, port = str(value).strip().rpartition(":")
+    if not (port.isascii() and port.isdigit() and int(port) <= 65_535):
+        raise ValueError("expected HOST:PORT")
+    return Address(host.strip("[]") or "127.0.0.1", int(port))
+
+
+def _several(value: Any) -> Any:
+    """A variable holds a JSON list, or values with commas between them."""
+    if not isinstance(value, str):
+        return value
+    if value.lstrip().startswith("["):
+        return json.loads(value)
+    return [item.strip() for item in value.split(",") if item.strip()]
+
+
+def _text(value: Any) -> Any:
+    """TOML reads a password of digits as a number, and refusing it would print it."""
+    return str(value) if isinstance(value, int | float) else value
+
+
+Endpoint = Annotated[Address, NoDecode, BeforeValidator(_address)]
+OptionalEndpoint = Annotated[Endpoint | None, NoDecode]
+
+
+class FeedSettings(Model):
+    poll_seconds: float = Field(default=300, ge=1, le=86_400)
+    watch_seconds: float = Field(default=0.25, ge=0.01, le=3600)
+    silence_seconds: float = Field(default=60, ge=0.1, le=3600)
+    keep_hours: float = Field(default=24, ge=0)
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(
+        env_prefix="SMLC_", env_nested_delimiter="__", env_ignore_empty=True, frozen=True
+    )
+
+    source: Annotated[tuple[str, ...], NoDecode, BeforeValidator(_several)] = ()
+    simulate: bool = True  # while there is no source, and no real data
+    ntrip_user: str = ""
+    ntrip_password: Annotated[SecretStr, BeforeValidator(_text)] = SecretStr("")
+    state: Path | None = None
+    time: Moment | None = None
+    location: Annotated[LocationOption | None, NoDecode] = None
+    http: Endpoint = Address("127.0.0.1", 8080)
+    token: Annotated[SecretStr, BeforeValidator(_text)] = SecretStr("")
+    tls_certificate: Path | None = None
+    tls_key: Path | None = None  # unless it is in the certificate's file
+    faults: bool = False
+    workers: int = Field(default=1, ge=1, le=256)
+    tcp: OptionalEndpoint = None
+    lb: OptionalEndpoint = None
+    stp: OptionalEndpoint = None
+    stp_name: str = Field(default="smlc", min_length=1, max_length=64)
+    cells: Path | None = None
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+    log_format: Literal["text", "json"] = "text"
+    log_subscribers: bool = False
+    feeds: FeedSettings = FeedSettings()
+    assistance: AssistanceSettings = AssistanceSettings()
+    limits: LimitSettings = LimitSettings()
+    bsc: BscSettings = BscSettings()
+
+
+def load_settings(path: Path | None, **flags: Any) -> Settings:
+    """Flags that are None or empty were not given."""
+    given = {name: value for name, value in flags.items() if value not in (None, [])}
+    try:
+        values = _overlay(_read_toml(path) if path else {}, EnvSettingsSource(Settings)())
+        return Settings(**_overlay(values, given))
+    except ValidationError as error:
+        raise ConfigError(describe_invalid(error)) from None
+    except SettingsError as error:
+        raise ConfigError(f"environment: {error}") from None
+
+
+def _overlay(under: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
+    tables = (k for k, v in over.items() if isinstance(v, dict) and isinstance(under.get(k), dict))
+    return under | over | {key: _overlay(under[key], over[key]) for key in tables}
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        values = tomllib.loads(decode_text(path.read_bytes()))
+    except OSError as error:
+        raise ConfigError(f"{path}: {error.strerror}") from None
+    except ValueError as error:  # besides TOML's own, that of a number with thousands of digits
+        raise ConfigError(f"{path}: {error}") from None
+    except RecursionError:
+        raise ConfigError(f"{path}: it is nested too deeply") from None
+    if private := next((key for key in values if key.startswith("_")), None):
+        raise ConfigError(f"{private}: unknown option")
+    sources = values.get("source", [])
+    if isinstance(sources, str | list):
+        listed = [sources] if isinstance(sources, str) else sources
+        values["source"] = [_beside(path, source) for source in listed]
+    for name in values.keys() & {"state", "cells", "tls_certificate", "tls_key"}:
+        values[name] = _beside(path, values[name])
+    return values
+
+
+def _beside(config: Path, source: Any) -> Any:
+    """A relative path in the file is relative to the file."""
+    is_path = isinstance(source, str) and "://" not in source
+    try:
+        return str(config.parent / Path(source).expanduser()) if is_path else source
+    except (RuntimeError, ValueError):
+        raise ConfigError(f"{config}: {source!r:.80} names no known home folder") from None

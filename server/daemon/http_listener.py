@@ -1,0 +1,102 @@
+"""Binding sockets, and the HTTP listener."""
+
+import asyncio
+import ipaddress
+import logging
+import ssl
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager, contextmanager
+
+from aiohttp import web
+from aiohttp.http import HttpProcessingError
+
+from ..handlers.http.connection_limits import ConnectionLimiter
+from ..monitoring.metrics import Metrics
+from .config import Address, ConfigError, Settings
+
+_BACKLOG = 1024
+_SHUTDOWN = 5.0  # s for the requests that are under way
+
+# A client that speaks no HTTP has had its 400. It is not our fault, and must not fill the log.
+_http_log = logging.getLogger("smlc.http")
+_http_log.addFilter(
+    lambda entry: not (entry.exc_info and isinstance(entry.exc_info[1], HttpProcessingError))
+)
+
+
+@contextmanager
+def binding(address: Address) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise ConfigError(f"cannot listen on {address}: {error.strerror}") from None
+
+
+def is_loopback(address: Address) -> bool:
+    try:
+        return ipaddress.ip_address(address.host).is_loopback
+    except ValueError:
+        return address.host.lower() == "localhost"
+
+
+class HttpListener:
+    def __init__(self, app: web.Application, settings: Settings, metrics: Metrics) -> None:
+        self._address, self._tls = settings.http, _tls_context(settings)
+        # The limiter decides when a connection has been idle for too long.
+        self._runner = web.AppRunner(
+            app,
+            logger=_http_log,
+            access_log=None,
+            keepalive_timeout=86_400,
+            shutdown_timeout=_SHUTDOWN,
+        )
+        self.limiter = ConnectionLimiter(
+            settings.limits,
+            handler=self._new_handler,
+            refused=lambda limit: metrics.refused("http", "", limit, ""),
+            now=asyncio.get_running_loop().time,
+        )
+
+    def _new_handler(self) -> asyncio.Protocol:
+        assert self._runner.server is not None
+        return self._runner.server()
+
+    @asynccontextmanager
+    async def serving(self, reuse_port: bool) -> AsyncIterator[Address]:
+        await self._runner.setup()
+        watching = asyncio.create_task(self.limiter.watch())
+        try:
+            with binding(self._address):
+                server = await asyncio.get_running_loop().create_server(
+                    self.limiter,
+                    *self._address,
+                    backlog=_BACKLOG,
+                    reuse_port=reuse_port,
+                    ssl=self._tls,
+                    ssl_handshake_timeout=self.limiter.limits.slow_seconds if self._tls else None,
+                )
+            try:
+                yield Address(*server.sockets[0].getsockname()[:2])
+            finally:
+                server.close()
+        finally:
+            await self._runner.cleanup()
+            watching.cancel()
+
+
+def _tls_context(settings: Settings) -> ssl.SSLContext | None:
+    if settings.tls_certificate is None:
+        if settings.tls_key:
+            raise ConfigError("tls_key: there is no tls_certificate to go with it")
+        return None
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    files = " and ".join(map(str, filter(None, (settings.tls_certificate, settings.tls_key))))
+    try:
+        context.load_cert_chain(settings.tls_certificate, settings.tls_key, password="")
+    except ssl.SSLError:
+        raise ConfigError(
+            f"{files}: expected a certificate and its unencrypted key, in PEM"
+        ) from None
+    except OSError as error:
+        raise ConfigError(f"{files}: {error.strerror}") from None
+    return context

@@ -1,0 +1,136 @@
+"""Walks a PDU beside its schema.
+
+A node has a `name`, and what applies of `value` (as in the JSON form), `meaning` (text),
+`physical` with its `unit`, and `children`.
+"""
+
+from collections import ChainMap
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ..per.simple_types import Integer, Type
+from ..per.structured_types import Addition, Choice, Sequence, SequenceOf
+from ..rrlp.codec import Tree
+from ..rrlp.dialects import Dialect
+from ..rrlp.gad import decode_shape
+from ..rrlp.json_form import to_json
+from ..rrlp.results import describe_requested_gps
+from ..rrlp.velocity import decode_velocity
+from .meanings import Meaning, Reading, octet_fields, quantity, system_in
+from .readings import BY_NAME, BY_TYPE, Fields, by_holder
+
+Node = dict[str, Any]
+
+_OCTET_READERS = {
+    "Ext-GeographicalInformation": decode_shape,
+    "VelocityEstimate": decode_velocity,
+    "GPSAssistanceData": describe_requested_gps,
+}
+# Of the fields in those octets, by the first word that is found in the name.
+_OCTET_UNITS = {
+    "confidence": "%",
+    "speed": "m/s",
+    "hours": "h",
+    **dict.fromkeys(("lat", "lon", "orientation", "angle", "bearing"), "°"),
+    **dict.fromkeys(("alt", "uncertainty", "semi", "radius", "width"), "m"),
+}
+_IDENTIFIERS = ("satelliteID", "svid", "svID", "badSVID", "gloAlmnA", "gnssTOID")
+_PER_SYSTEM = ("GANSSGenericAssistDataElement", "GANSS-MsrElement")
+
+
+def explain(pdu: Tree, dialect: Dialect = Dialect.R13) -> list[Node]:
+    walk = _Walk(by_holder(dialect))
+    root = walk.node("", dialect.codec.type("PDU"), to_json(pdu, dialect.codec), ChainMap())
+    nodes: list[Node] = root["children"]
+    return nodes
+
+
+def as_lines(nodes: list[Node], depth: int = 0) -> Iterator[str]:
+    """For a terminal: the values of neighbouring fields stand in columns."""
+    leaves = [node for node in nodes if "children" not in node]
+    names = max((len(node["name"]) for node in leaves), default=0)
+    values = max((len(_shown(node)) for node in leaves if "meaning" in node), default=0)
+    for node in nodes:
+        name, value, meaning = node["name"], _shown(node), node.get("meaning", "")
+        if "children" in node:
+            line = "  ".join(filter(None, (name, value, meaning)))
+        else:
+            line = f"{name:{names}}  {value:>{values}}  {meaning}"
+        yield "  " * depth + line.rstrip()
+        yield from as_lines(node.get("children", []), depth + 1)
+
+
+def _shown(node: Node) -> str:
+    value = node.get("value")
+    if isinstance(value, list):
+        return ", ".join(map(str, value))
+    return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+
+
+class _Walk:
+    def __init__(self, readings: Mapping[str, Fields]) -> None:
+        self._readings = readings
+
+    def node(
+        self,
+        name: str,
+        kind: Type,
+        value: Any,
+        scope: ChainMap[str, Any],
+        reading: Reading | None = None,
+    ) -> Node:
+        match kind:
+            case Addition(content=Type() as content):
+                return self.node(name, content, value, scope, reading)
+            case Addition():
+                return {"name": name, "value": value, "meaning": "from a later release"}
+            case Sequence():
+                return self._sequence(name, kind, value, scope.new_child(value))
+            case Choice():
+                ((chosen, content),) = value.items()
+                inner = self.node(chosen, kind.member(chosen), content, scope)
+                shown = {"children": [inner]} if inner.get("value") is not None else inner
+                return shown | {"name": name, "value": chosen}
+            case SequenceOf() if kind.element.compiled.type_name == "GANSSDataBit":
+                bits = "".join(map(str, value))
+                return {"name": name, "value": bits, "meaning": f"{len(bits)} bits"}
+            case SequenceOf():
+                items = [self.node(f"[{i}]", kind.element, v, scope) for i, v in enumerate(value)]
+                return {"name": name, "children": items}
+        type_name = kind.compiled.type_name
+        if reader := _OCTET_READERS.get(type_name):
+            return _octet_node(name, octet_fields(reader, value)) | {"value": value}
+        if not isinstance(kind, Integer):
+            return {"name": name, "value": value}
+        reading = reading or BY_NAME.get(name) or BY_TYPE.get(type_name)
+        return {"name": name, "value": value} | _as_json(reading and reading(value, scope))
+
+    def _sequence(self, name: str, kind: Sequence, value: Tree, scope: ChainMap[str, Any]) -> Node:
+        type_name = kind.compiled.type_name
+        readings = self._readings.get(type_name, {})
+        children = [
+            self.node(field, kind.member(field), item, scope, readings.get(field))
+            for field, item in value.items()
+        ]
+        about = next((c.get("meaning") for c in children if c["name"] in _IDENTIFIERS), None)
+        about = system_in(scope) if type_name in _PER_SYSTEM else about
+        return {"name": name, "children": children} | ({"meaning": about} if about else {})
+
+
+def _octet_node(name: str, value: Any) -> Node:
+    if isinstance(value, list):
+        value = {f"[{index}]": item for index, item in enumerate(value)}
+    if isinstance(value, dict):
+        return {"name": name, "children": [_octet_node(*field) for field in value.items()]}
+    unit = next((unit for word, unit in _OCTET_UNITS.items() if word in name.split("_")), "")
+    if isinstance(value, int | float):
+        return {"name": name} | _as_json(quantity(round(value, 7 if unit == "°" else 2), unit))
+    return {"name": name, "meaning": "not given" if value is None else str(value)}
+
+
+def _as_json(meaning: Meaning | None) -> Node:
+    if meaning is None:
+        return {}
+    if meaning.physical is None:
+        return {"meaning": meaning.text}
+    return {"meaning": meaning.text, "physical": meaning.physical, "unit": meaning.unit}

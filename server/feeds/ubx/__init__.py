@@ -1,0 +1,1 @@
+"""The UBX protocol of u-blox receivers."""

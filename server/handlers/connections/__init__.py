@@ -1,0 +1,1 @@
+"""What the TCP and Lb transports share."""

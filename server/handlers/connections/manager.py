@@ -1,0 +1,121 @@
+"""What all TCP and Lb connections share: the service, the limits and the count of their work."""
+
+import asyncio
+from collections.abc import Callable, Iterable
+from itertools import count
+from typing import Protocol
+
+from ...assistance.service import Service
+from ...monitoring.observer import Direction, Ending, Message, Observer, Procedure, Transport
+from ...rrlp.codec import Tree
+from .limits import LimitSettings
+from .work_queue import Timers, WorkQueue
+
+_BACKLOG = 16_384  # the kernel may allow fewer: net.core.somaxconn
+
+
+class Closable(Protocol):
+    def shut_down(self) -> None: ...
+
+
+class ConnectionManager:
+    """`limits` may be replaced at any time, and holds for what begins afterwards."""
+
+    def __init__(
+        self,
+        service: Service,
+        limits: LimitSettings,
+        timers: Timers,
+        observers: Iterable[Observer] = (),
+    ) -> None:
+        self.service = service
+        self.limits = limits
+        self.now = timers.time
+        self.queue = WorkQueue(timers)
+        self.observers = list(observers)
+        self.peers: dict[Transport, set[Closable]] = {"tcp": set(), "lb": set()}
+        self.open: set[OpenProcedure] = set()
+        self.draining = False
+        self._numbers = count(1)
+        self._servers: list[asyncio.Server] = []
+        self._drained = asyncio.Event()
+
+    async def listen(
+        self, peer: Callable[[], asyncio.Protocol], host: str, port: int, reuse_port: bool = False
+    ) -> tuple[str, int]:
+        """Returns the address that was bound."""
+        server = await asyncio.get_running_loop().create_server(
+            peer, host, port, backlog=_BACKLOG, reuse_port=reuse_port
+        )
+        self._servers.append(server)
+        return server.sockets[0].getsockname()[:2]  # type: ignore[no-any-return]
+
+    def admits(self, transport: Transport, peer: str, waiting: int = 0) -> bool:
+        """Whether another procedure may begin. A no is reported.
+
+        `waiting` counts a link's SCCP connections, which take memory even without a procedure.
+        """
+        taken = max(len(self.open), waiting)
+        if self.draining:
+            self.report_refusal(transport, peer, "draining", "the server is stopping")
+        elif taken >= self.limits.procedures:
+            self.report_refusal(transport, peer, "procedures", f"{taken} are open")
+        else:
+            return True
+        return False
+
+    def report_refusal(self, transport: Transport, peer: str, limit: str, reason: str) -> None:
+        for observer in self.observers:
+            observer.refused(transport, peer, limit, reason)
+
+    def begin(self, transport: Transport, peer: str, imsi: str | None = None) -> "OpenProcedure":
+        began = self.service.store.current.leaps.to_utc(self.service.now())
+        record = OpenProcedure(self, Procedure(next(self._numbers), transport, peer, began, imsi))
+        self.open.add(record)
+        for observer in self.observers:
+            observer.began(record.procedure)
+        return record
+
+    def release(self, record: "OpenProcedure") -> None:
+        self.open.remove(record)
+        if self.draining and not self.open:
+            self._drained.set()
+
+    async def drain(self) -> None:
+        """Take no new work, let what is open finish within the limit, then close everything."""
+        self.draining = True
+        for server in self._servers:
+            server.close()
+        try:
+            if self.open:
+                await self.queue.pause(self.limits.drain_seconds, until=self._drained)
+        finally:
+            for peer in [peer for peers in self.peers.values() for peer in peers]:
+                peer.shut_down()
+        await asyncio.sleep(0)  # the loop writes the last answers
+
+
+class OpenProcedure:
+    """Reports one procedure to the observers."""
+
+    __slots__ = ("_manager", "_start", "procedure")
+
+    def __init__(self, manager: ConnectionManager, procedure: Procedure) -> None:
+        self._manager = manager
+        self._start = manager.now()
+        self.procedure = procedure
+
+    def note(
+        self, direction: Direction, name: str, octets: bytes, rrlp: bytes | None, attempt: int = 1
+    ) -> None:
+        message = Message(direction, self._manager.now() - self._start, name, octets, rrlp, attempt)
+        for observer in self._manager.observers:
+            observer.passed(self.procedure, message)
+
+    def end(
+        self, outcome: str, reason: str, location: bytes | None = None, response: Tree | None = None
+    ) -> None:
+        self._manager.release(self)
+        ending = Ending(str(outcome), reason, self._manager.now() - self._start, location, response)
+        for observer in self._manager.observers:
+            observer.ended(self.procedure, ending)

@@ -1,0 +1,140 @@
+"""A request for UMTS elements, and its answer."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from pydantic import field_validator
+
+from ..assistance.context import Context
+from ..assistance.delivery import NothingToServe
+from ..assistance.options import AssistanceRequest
+from ..assistance.pieces import Omission
+from ..assistance.report import omissions_json
+from ..assistance.request import Element, exists
+from ..assistance.service import Service
+from ..gnss.satellites import System
+from ..gnss.time import GpsTime
+from ..rrlp.dialects import Dialect
+from ..store.snapshot import Snapshot
+from .almanacs import almanacs
+from .ionosphere import ionosphere_models
+from .navigation import navigation_models
+from .protocols import Protocol
+from .source import InformationElement, Made
+from .times import reference_times, time_models
+
+_BUILDERS: dict[Element, Callable[[Context, Protocol], Made]] = {
+    Element.REFERENCE_TIME: reference_times,
+    Element.IONOSPHERE: ionosphere_models,
+    Element.TIME_MODEL: time_models,
+    Element.NAVIGATION: navigation_models,
+    Element.ALMANAC: almanacs,
+}
+
+_GANSS = set(System) - {System.GPS}
+_WITH_TIME_MODEL = {system for system in System if exists(Element.TIME_MODEL, system)}
+# The elements that we build in each protocol, and the systems for which they are defined.
+_CARRIED = {
+    Protocol.NBAP: {Element.ALMANAC: set(System), Element.TIME_MODEL: _WITH_TIME_MODEL},
+    Protocol.PCAP: {
+        Element.ALMANAC: _GANSS,
+        Element.REFERENCE_TIME: _GANSS,
+        Element.TIME_MODEL: _WITH_TIME_MODEL,
+        Element.IONOSPHERE: {System.GALILEO},
+    },
+    Protocol.RRC: {Element.NAVIGATION: _GANSS - {System.GALILEO}},
+}
+
+
+class UmtsRequest(AssistanceRequest):
+    """What shapes RRLP's PDUs, such as `max_pdu`, has no effect on these elements."""
+
+    protocol: Protocol
+
+    @field_validator("dialect")
+    @classmethod
+    def _check_released(cls, dialect: Dialect) -> Dialect:
+        if dialect is not Dialect.R13:
+            raise ValueError("UMTS elements are served in their released form only")
+        return dialect
+
+
+class UmtsDelivery(NamedTuple):
+    time: GpsTime
+    snapshot: Snapshot
+    protocol: Protocol
+    ies: list[tuple[Element, InformationElement]]
+    omitted: tuple[Omission, ...]
+
+
+def deliver_umts(service: Service, asked: UmtsRequest) -> UmtsDelivery:
+    """Raises `NothingToServe` and `RequestError`."""
+    time = service.store.current.leaps.from_utc(asked.time) if asked.time else service.now()
+    snapshot = service.store.snapshot(time)
+    request = service.desk(asked, snapshot, time).from_json(asked).request
+    protocol, carried = asked.protocol, _CARRIED[asked.protocol]
+    parts, omitted = [], []
+    for part in request.parts:
+        served = frozenset(e for e in part.elements if part.system in carried.get(e, ()))
+        parts.append(replace(part, elements=served))
+        omitted += [
+            Omission(part.system, element, _why_not_carried(protocol, element))
+            for element in sorted(part.elements - served)
+            if asked.elements or element in carried  # RRLP's other defaults were not asked for
+        ]
+    place = service.place(asked, None)
+    context = Context(replace(request, parts=tuple(parts)), snapshot, time, place)
+    ies = []
+    for element in carried:
+        for made in _BUILDERS[element](context, protocol):
+            if isinstance(made, Omission):
+                omitted.append(made)
+            else:
+                ies.append((element, made))
+    delivery = UmtsDelivery(time, snapshot, protocol, ies, tuple(omitted))
+    _require_something(context, delivery)
+    return delivery
+
+
+def _what_is_carried(protocol: Protocol) -> str:
+    return f"in {protocol.upper()} we serve only {', '.join(_CARRIED[protocol])}"
+
+
+def _why_not_carried(protocol: Protocol, element: Element) -> str:
+    carried = _CARRIED[protocol]
+    if element not in carried:
+        return _what_is_carried(protocol)
+    systems = ", ".join(system for system in System if system in carried[element])
+    return f"in {protocol.upper()} we serve it only for {systems}"
+
+
+def _require_something(context: Context, delivery: UmtsDelivery) -> None:
+    """As in RRLP, the time alone is no answer when satellites were asked for and none is known."""
+    if any(element is not Element.REFERENCE_TIME for element, _ in delivery.ies):
+        return
+    systems = [p.system for p in context.request.parts if p.elements - {Element.REFERENCE_TIME}]
+    if delivery.ies and (not systems or any(map(context.sky.satellites, systems))):
+        return
+    reasons = "; ".join(f"{o.system} {o.element}: {o.reason}" for o in delivery.omitted)
+    reasons = reasons or _what_is_carried(delivery.protocol)
+    raise NothingToServe(f"nothing can be served: {reasons}", delivery.omitted)
+
+
+def umts_json(delivery: UmtsDelivery, decoded: bool = False) -> dict[str, Any]:
+    """The same over HTTP and on the command line."""
+    ies = []
+    for element, ie in delivery.ies:
+        octets = delivery.protocol.codec.encode(ie.value, ie.type_name)
+        entry = {"type": ie.type_name, "system": ie.system, "element": element, "hex": octets.hex()}
+        if ie.provider is not None:
+            entry["provider"] = ie.provider.name
+        if decoded:
+            entry["decoded"] = delivery.protocol.as_json(octets, ie.type_name)
+        ies.append(entry)
+    return {
+        "time": delivery.snapshot.leaps.iso(delivery.time),
+        "simulated": delivery.snapshot.simulated,
+        "ies": ies,
+        "omitted": omissions_json(delivery.omitted),
+    }

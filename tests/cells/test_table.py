@@ -1,0 +1,114 @@
+import gzip
+from pathlib import Path
+
+import pytest
+
+from smlc.cells.reader import Cell, CellFileError, read_cells
+from smlc.cells.table import CellTable, UnknownCell
+from smlc.lb.elements import CellId
+from smlc.rrlp.gad import Location
+
+HEADER = "mcc,mnc,lac,ci,lat,lon,radius\n"
+CLEAN = HEADER + "262,01,1234,40001,52.52,-13.405,1500\n"
+CELL = Cell(262, 1, 1234, 40001, Location(52.52, -13.405, None, 1500))
+OPENCELLID_HEADER = (
+    "radio,mcc,net,area,cell,unit,lon,lat,range,samples,changeable,created,updated\n"
+)
+OPENCELLID = (
+    "GSM,262,1,1234,40001,0,-13.405,52.52,1500,9,1,1282569574,1300155341\n"
+    "LTE,262,1,1234,26226177,0,13.2,52.5,1000,3,1,1282569574,1300155341\n"
+)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN.encode(),
+        CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
+        CLEAN.replace(",", "\t").encode("utf-16"),
+        gzip.compress(CLEAN.encode()),
+        "sep=;\nZellen Süd\n\nMCC;MNC;LAC;Cell ID;Latitude;Longitude;Radius (m);Name\n"
+        '262;1;1.234;40.001;52,52;-13,405;1.500;"Süd; alt"\n;;;;;;;\n'.encode("cp1252"),
+        (HEADER + '# a "remark\n262, ="01", 0x4D2, "40,001", 52.52, \u221213.405, 1500.0').encode(),
+        (CLEAN + CLEAN.removeprefix(HEADER)).encode(),
+    ],
+)
+def test_a_table_reads_the_same_however_it_was_saved(content):
+    warnings = []
+    assert read_cells(content, warnings) == [CELL]
+    assert not warnings
+
+
+@pytest.mark.parametrize("header", [OPENCELLID_HEADER, ""])
+def test_opencellid_gives_its_gsm_cells_as_estimates(header):
+    warnings = []
+    [cell] = read_cells((header + OPENCELLID).encode(), warnings)
+    assert (cell.ci, cell.location, cell.is_mast, warnings) == (40001, CELL.location, False, [])
+
+
+@pytest.mark.parametrize(
+    ("rows", "warning"),
+    [
+        ("262,1,5,6,91,13", "line 3 is left out: lat '91' is outside -90..90"),
+        ("262,1,5,6,nan,13", "line 3 is left out: lat 'nan' is outside -90..90"),
+        ("262,1,5,six,52,13", "line 3 is left out: ci 'six' is not a number"),
+        ("262,1,5,6.5,52,13", "line 3 is left out: ci '6.5' is not a whole number"),
+        ("262,1,5,6,52", "line 3 is left out: it has no lon"),
+        ("262,1,5,6,52,5,13,4", "line 3 is left out: it has more fields than the header"),
+        ("262,1,5,6,52,13,1.500", "line 3 is left out: radius '1.500' may be thousands or a"),
+        ("262,1,5,6,52,13\n262,1,5,6,48,11", "line 4: cell 262-1-5-6 is left out, as its rows"),
+    ],
+)
+def test_a_row_that_cannot_be_trusted_is_left_out_by_name(rows, warning):
+    warnings = []
+    assert read_cells((CLEAN + rows).encode(), warnings) == [CELL]
+    assert [text[: len(warning)] for text in warnings] == [warning]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "no column for mcc"),
+        (b"mcc,mnc,lac,ci,x,y\n", "no column for lat, lon"),
+        (HEADER.encode(), "no usable GSM cell"),
+        (gzip.compress(CLEAN.encode())[:-9], "ends early"),
+        (bytes(range(256)), "expected CSV"),
+    ],
+)
+def test_what_is_no_table_is_refused(content, cause):
+    with pytest.raises(CellFileError, match=cause):
+        read_cells(content, [])
+
+
+def test_a_partial_identity_must_fit_one_cell():
+    other = Cell(262, 2, 99, 40001, Location(0, 0))
+    table = CellTable([CELL, other])
+    assert table.find(CellId(40001, 1234, "262", "01")) == table.find(CellId(40001, 1234)) == CELL
+    assert table.find(CellId(40001, 1234, "262", "02")) is table.find(CellId(40001)) is None
+    assert table.locate("262-1-1234-40001") == CELL.location
+    for name, cause in (("262-01-1234-1", "not in the cell table"), ("262/1", "MCC-MNC-LAC-CI")):
+        with pytest.raises(UnknownCell, match=cause):
+            table.locate(name)
+
+
+def test_a_changed_file_is_read_once_at_rest_and_a_broken_one_changes_nothing(tmp_path, caplog):
+    path, table = tmp_path / "cells.csv", CellTable()
+    path.write_text(CLEAN)
+    table.load(path)
+    path.write_text(CLEAN + "262,1,5,6,52,13\n")
+    table.refresh()
+    assert len(table) == 1
+    table.refresh()
+    assert len(table) == 2
+    for change in (lambda: path.write_text("oops"), path.unlink):
+        change()
+        for _ in range(4):
+            table.refresh()
+    assert len(table) == 2
+    assert caplog.text.count("stay in use") == 2
+
+
+def test_the_example_table_is_sound():
+    warnings = []
+    cells = read_cells((Path(__file__).parents[2] / "config/cells.csv").read_bytes(), warnings)
+    assert ([cell.beamwidth for cell in cells], warnings) == ([360, 120, 360, 360], [])
