@@ -10,14 +10,16 @@ from pathlib import Path
 from statistics import median
 from time import process_time
 
-from smlc.assistance.dialects.draft.envelope import Envelope
-from smlc.assistance.options import AssistanceRequest, AssistanceSettings
+from smlc.assistance.delivery import segmented
+from smlc.assistance.options import AssistanceSettings, JsonOptions
 from smlc.assistance.request import Element
 from smlc.assistance.service import Service
 from smlc.clock import Clock
 from smlc.feeds.formats import read_content
+from smlc.per.runs import runs_of
 from smlc.rrlp.dialects import Dialect
-from smlc.rrlp.segmenter import pack
+from smlc.rrlp.messages import Reference
+from smlc.rrlp.segmenter import Segmenter
 from smlc.store.store import Store
 
 EPHEMERIS_HOURS = 3
@@ -25,7 +27,7 @@ EPHEMERIS_HOURS = 3
 
 def ask(service, moment, elements, **options):
     options = {"systems": "galileo", "dialect": Dialect.DRAFT_R7} | options
-    return service.assist(AssistanceRequest(time=moment, elements=elements, **options))
+    return service.assist(JsonOptions(time=moment, elements=elements, **options))
 
 
 def milliseconds(*arguments, **options):
@@ -36,9 +38,11 @@ def milliseconds(*arguments, **options):
 
 def size_of(delivery, element):
     """Octets of PDUs that hold this element alone, packed as full as they go."""
-    pieces = [p for segment in delivery.segments for p in segment.pieces if p.element is element]
-    envelope = Envelope(242, False)
-    return sum(segment.size for segment in pack(pieces, envelope.measure, 242)), pieces
+    entries = [e for segment in delivery.segments for e in segment.parts if e.element is element]
+    segmenter = Segmenter(Dialect.DRAFT_R7, Reference(1), 242)
+    return sum(
+        map(len, segmenter.encode(segmented(runs_of(entries), segmenter), more=True))
+    ), entries
 
 
 def sizes(service, moment):
@@ -49,7 +53,7 @@ def sizes(service, moment):
     # One station does not hear every satellite all the time, so the cost of one is scaled up.
     moments = [moment + timedelta(hours=h) for h in range(0, hours, EPHEMERIS_HOURS)]
     sets = [size_of(ask(service, m, "navigation"), Element.NAVIGATION) for m in moments]
-    each = sum(octets for octets, _ in sets) / sum(len(pieces) for _, pieces in sets)
+    each = sum(octets for octets, _ in sets) / sum(len(own) for _, own in sets)
     total = each * len(sets) * len(entries)
     print(f"ephemerides: {each:.1f} octets each, {total:.0f} for {len(sets)} a satellite")
     for accuracy in (0.5, 1, 2, 10):

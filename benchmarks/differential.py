@@ -8,7 +8,7 @@ from statistics import mean
 
 import numpy as np
 
-from smlc.assistance.options import AssistanceRequest
+from smlc.assistance.options import JsonOptions
 from smlc.feeds.formats import read_content
 from smlc.feeds.stream.decoder import StreamDecoder
 from smlc.gnss.observations import StationEpoch
@@ -62,7 +62,7 @@ def live():
         if t >= 600:
             skies.add(service.store.current.sky(now))
             options = {"systems": ["gps"], "elements": "differential", "location": CANBERRA}
-            request = AssistanceRequest(time=utc_of(now), **options)
+            request = JsonOptions(time=utc_of(now), **options)
             first.append(timed(service.assist, request)[1])
             again.append(timed(service.assist, request)[1])
     print(f"live: {mean(feeding):.1f} ms a second, {len(skies)} skies in the last {len(first)} s")

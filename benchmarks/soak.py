@@ -24,7 +24,7 @@ from smlc.gnss.time import KNOWN_LEAPS
 from tests.feeds.generated_streams import rtcm
 
 from .daemons import SERVE, Server, started
-from .over_http import per_second, requests_for
+from .over_http import bodies_for, per_second
 from .procedures import LISTENERS, simulate
 
 _HANDSETS = 100  # on each transport, each minute
@@ -51,7 +51,7 @@ def change_the_store(server: Server) -> Iterator[None]:
 
 
 def soak(minutes: int, folder: str) -> None:
-    mixed = requests_for(("gps",), 20_000) + requests_for(("gps", "galileo"), 20_000)
+    mixed = bodies_for(("gps",)) + bodies_for(("gps", "galileo"))
     with (
         started(*SERVE, *LISTENERS, f"--state={folder}") as server,
         ThreadPoolExecutor() as threads,

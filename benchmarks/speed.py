@@ -1,24 +1,26 @@
-"""The figures of docs/performance.md. Needs Linux and wrk.
+"""The figures of docs/performance.md. Needs Linux and wrk."""
 
-python -m benchmarks.speed [in_process] [http] [procedures] [start_up]
-"""
+import argparse
+from pathlib import Path
 
-import sys
+from . import in_process, over_http, procedures, stalls, start_up
 
-from . import in_process, over_http, procedures, start_up
-
-# Each runs for over a minute, so that it pays for the plans that expire every minute.
-_SECONDS = 66
 _PARTS = {
-    "in_process": lambda: in_process.report(_SECONDS),
-    "http": lambda: over_http.report(_SECONDS),
-    "procedures": procedures.report,
-    "start_up": start_up.report,
+    "in_process": lambda given: in_process.report(given.source, given.time, given.seconds),
+    "http": lambda given: over_http.report(given.source, given.time, given.seconds),
+    "stalls": lambda given: stalls.report(given.source, given.time),
+    "procedures": lambda given: procedures.report(),
+    "start_up": lambda given: start_up.report(),
 }
 
 if __name__ == "__main__":
-    if unknown := set(sys.argv[1:]) - _PARTS.keys():
-        sys.exit(f"there is no part {unknown.pop()}\n{__doc__}")
-    for part in sys.argv[1:] or _PARTS:
-        for title, figures in _PARTS[part]():
-            print(f"{title:34}{figures}", flush=True)
+    parser = argparse.ArgumentParser("python -m benchmarks.speed", description=__doc__)
+    parser.add_argument("source", type=Path, help="a day's navigation file with all systems")
+    parser.add_argument("time", help="where the clock starts, early in that day")
+    parser.add_argument("--only", action="append", choices=_PARTS, help="default: every part")
+    # Over a minute, so that each figure pays for what is worked out once a minute.
+    parser.add_argument("--seconds", type=int, default=66, help="for each speed")
+    arguments = parser.parse_args()
+    for part in arguments.only or _PARTS:
+        for title, figures in _PARTS[part](arguments):
+            print(f"{title:40}{figures}", flush=True)

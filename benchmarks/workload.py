@@ -1,35 +1,36 @@
-"""The requests that the speed benchmarks send."""
+"""The requests that the speed benchmarks send. No place occurs twice."""
 
 import itertools
 import math
 import random
 from collections.abc import Iterator
 
-from smlc.rrlp.codec import Tree
+from smlc.rrlp.codec import encode
 from smlc.rrlp.messages import Reference, message
 from smlc.rrlp.position_requests import position_request
-from smlc.rrlp.template import REFERENCE_SLOTS, Stamp, Template
 
-CELLS = 200
+FOUR = "gps", "galileo", "glonass", "bds"
+# By title: the systems, and whether the handset measures (MS-assisted) or fixes (MS-based).
+KINDS = {
+    "GPS, MS-based": (("gps",), False),
+    "Four systems, MS-based": (FOUR, False),
+    "GPS, MS-assisted": (("gps",), True),
+    "Four systems, MS-assisted": (FOUR, True),
+}
 
-
-def places(seed: int = 1) -> Iterator[tuple[float, float]]:
-    """Spread over the whole Earth, so that few of them see the same satellites."""
-    chance = random.Random(seed)
-    while True:
-        latitude = math.degrees(math.asin(chance.uniform(-1, 1)))
-        yield round(latitude, 5), round(chance.uniform(-180, 180), 5)
-
-
-def cells() -> list[tuple[float, float]]:
-    return list(itertools.islice(places(), CELLS))
+_chance = random.Random(1)
 
 
-def requests(*systems: str, ms_assisted: bool = False) -> Iterator[bytes]:
+def new_place() -> tuple[float, float]:
+    """Anywhere on the Earth."""
+    latitude = math.degrees(math.asin(_chance.uniform(-1, 1)))
+    return round(latitude, 6), round(_chance.uniform(-180, 180), 6)
+
+
+def requests(systems: tuple[str, ...], ms_assisted: bool = False) -> Iterator[bytes]:
     """Measure Position Requests, each with a new reference number and transaction ID."""
-    body: Tree = position_request(systems)
+    body = position_request(systems)
     if ms_assisted:
         body["positionInstruct"]["methodType"] = "msAssisted", {}
-    template = Template.of(message(Reference(1, (0, 0)), "msrPositionReq", body), REFERENCE_SLOTS)
     for count in itertools.count():
-        yield template.stamped(Stamp(1 + count % 7, 5, count % 2**18))
+        yield encode(message(Reference(1 + count % 7, (5, count % 2**18)), "msrPositionReq", body))

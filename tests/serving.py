@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from functools import cache
 
-from smlc.assistance.options import AssistanceRequest, AssistanceSettings
+from smlc.assistance.options import AssistanceSettings, JsonOptions
 from smlc.assistance.service import Service
 from smlc.clock import Clock
 from smlc.daemon.store_writer import StoreWriter
@@ -54,7 +54,7 @@ def app_of(service, control=None, **options):
 
 def ask(service, **options):
     """The delivery, and what a handset makes of it."""
-    delivery = service.assist(AssistanceRequest(**options))
+    delivery = service.assist(JsonOptions(**options))
     return delivery, Received(delivery.pdus)
 
 

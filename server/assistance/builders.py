@@ -1,13 +1,16 @@
-"""Which builder makes each element, and which elements change within a minute."""
+"""Runs the builder of each element, and applies the rules that concern more than one."""
 
-import weakref
+from collections import Counter
 from collections.abc import Callable
+from typing import Any
 
+from ..gnss.satellites import SbasProvider, System
+from ..per.runs import Run, runs_of
 from .context import Context
 from .elements.acquisition import acquisition
 from .elements.almanac import almanac
 from .elements.auxiliary import auxiliary
-from .elements.data_bits import data_bit_start, data_bits
+from .elements.data_bits import data_bits
 from .elements.differential import differential
 from .elements.earth_orientation import earth_orientation
 from .elements.integrity import integrity
@@ -17,9 +20,8 @@ from .elements.reference_location import reference_location
 from .elements.reference_time import reference_time
 from .elements.time_model import time_model
 from .elements.utc import utc
-from .pieces import Built
-from .reference_stations import nearby_stations
-from .request import Element, Request
+from .entries import Built, Entry, Omission
+from .request import ELEMENTS_OF, Element, SystemRequest
 
 BUILDERS: dict[Element, Callable[[Context], Built]] = {
     Element.INTEGRITY: integrity,
@@ -36,27 +38,81 @@ BUILDERS: dict[Element, Callable[[Context], Built]] = {
     Element.ACQUISITION: acquisition,
     Element.REFERENCE_TIME: reference_time,
 }
-
-# These change within the minute. The others are built once for many requests: see plans.py.
-TIMED = [Element.DIFFERENTIAL, Element.DATA_BITS, Element.ACQUISITION, Element.REFERENCE_TIME]
-
-
-def holds_for_a_second(request: Request) -> bool:
-    return not (request.asking[Element.ACQUISITION] or request.asking[Element.DIFFERENTIAL])
-
-
-def timing_key(context: Context) -> object:
-    """Equal for as long as the timed elements stay the same but for a stamp; None if never."""
-    if context.place is not None and context.asking(Element.ACQUISITION):
-        return None
-    stations = nearby_stations(context) if context.asking(Element.DIFFERENTIAL) else None
-    return stations, _data_bit_key(context)
+_ALSO_UNASKED = Element.INTEGRITY, Element.REFERENCE_TIME  # their builders decide
+_IN_ORDER = [(element, build, element in _ALSO_UNASKED) for element, build in BUILDERS.items()]
+_AUXILIARY, _SBAS = Element.AUXILIARY, System.SBAS
+_ACCOMPANIED = {Element.NAVIGATION, Element.ACQUISITION, Element.DATA_BITS, Element.DIFFERENTIAL}
+_BUILT = {system: elements.intersection(BUILDERS) for system, elements in ELEMENTS_OF.items()}
+_GENERIC_ELEMENT_LIMIT = 8
 
 
-def _data_bit_key(context: Context) -> object:
-    if not (parts := context.asking(Element.DATA_BITS)):
-        return ()
-    time, lead, leaps = context.time, context.request.data_bit_lead, context.snapshot.leaps
-    starts = [data_bit_start(part.system, time, lead, leaps) for part in parts]
-    # Data bits read ephemerides that are not yet in the sky, so any new snapshot counts.
-    return weakref.ref(context.snapshot), starts
+def build_elements(context: Context) -> tuple[list[Run[Entry]], list[Omission]]:
+    built: list[Any] = []
+    for element, builder, is_always_run in _IN_ORDER:
+        if is_always_run or element in context.asking:
+            built += builder(context)
+    runs = [each for each in built if type(each) is Run]
+    omitted = [each for each in built if type(each) is Omission] if len(runs) < len(built) else []
+    if _AUXILIARY in context.asking:
+        runs = _with_auxiliary_attached(runs)
+    for part in context.request.parts:
+        if not part.elements <= _BUILT[part.system]:
+            omitted += _without_builder(part)
+        if part.system is _SBAS:
+            runs = _with_providers_limited(runs, part, omitted)
+    return runs, omitted
+
+
+def _without_builder(part: SystemRequest) -> list[Omission]:
+    reasons = {Element.ALMANAC_CORRECTIONS: "only the dialect draft-r7 has them"}
+    return [
+        Omission(part.system, element, reasons.get(element, "RRLP has none for this system"))
+        for element in sorted(part.elements - _BUILT[part.system])
+    ]
+
+
+def _with_auxiliary_attached(runs: list[Run[Entry]]) -> list[Run[Entry]]:
+    """A satellite's auxiliary information goes in the segment of its other data (A.4.2.6.2)."""
+    extras = [run for run in runs if run.first.element is _AUXILIARY]
+    for extra in extras:
+        runs.remove(extra)
+        waiting = {entry.satellite: entry for entry in extra.parts}
+        for index, run in enumerate(runs):
+            if run.first.system is extra.first.system and run.first.element in _ACCOMPANIED:
+                runs[index : index + 1] = runs_of(
+                    entry.along_with(other)
+                    if (other := waiting.pop(entry.satellite, None))
+                    else entry
+                    for entry in run.parts
+                )
+                if not waiting:
+                    break
+        else:
+            runs += runs_of(waiting.values())
+    return runs
+
+
+def _with_providers_limited(
+    runs: list[Run[Entry]], part: SystemRequest, omitted: list[Omission]
+) -> list[Run[Entry]]:
+    """Each SBAS is a generic element of its own, so all systems together can be one too many."""
+    entries = [entry for run in runs if run.first.system is _SBAS for entry in run.parts]
+    providers = {e: provider for e in entries if (provider := e.provider) is not None}
+    unwanted = {e for e, p in providers.items() if part.providers and p.value not in part.providers}
+    weights = Counter[SbasProvider]()
+    for entry, provider in providers.items():
+        if entry not in unwanted:
+            weights[provider] += 100 if entry.element is Element.NAVIGATION else 1
+    others = {run.first.system for run in runs if run.first.element is not Element.IONOSPHERE}
+    if len(others - {None, System.GPS, _SBAS}) + len(weights) > _GENERIC_ELEMENT_LIMIT:
+        least = weights.most_common()[-1][0]
+        dropped = [entry for entry, provider in providers.items() if provider is least]
+        reason = f"{least.name} left out: a delivery holds at most 8 systems"
+        elements = dict.fromkeys(entry.element for entry in dropped)
+        omitted += [Omission(_SBAS, element, reason) for element in elements if element]
+        unwanted.update(dropped)
+    return [
+        Run(left)
+        for run in runs
+        if (left := [entry for entry in run.parts if entry not in unwanted])
+    ]

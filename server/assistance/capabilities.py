@@ -1,7 +1,6 @@
 """What a handset's Positioning Capability Response says that it can use (TS 44.031 A.8.2)."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 
 from ..gnss.satellites import SIGNALS, Signal, System
 from ..per.bits import set_bits
@@ -69,7 +68,7 @@ def shape(parts: Iterable[SystemRequest], response: Tree) -> Iterator[SystemRequ
         elif part.system in systems:
             method = _entry(response["posCapabilities"]["gANSSPositionMethods"], part.system)
             part = _with_signals(part, _bits(method, "gANSSSignals"))
-            part = replace(part, providers=_bits(method, "sbasID") or None)
+            part = part._replace(providers=_bits(method, "sbasID") or None)
             yield part if support is None else _with_choices(_ganss(part, support), support)
 
 
@@ -89,14 +88,14 @@ def _gps(part: SystemRequest, support: Tree) -> SystemRequest:
     bits = _bits(support, "gpsAssistance")
     usable = _elements(bits, _GPS_BITS)
     r12 = _GPS_ACQUISITION_R12 in bits
-    return replace(part, elements=part.elements & usable, acquisition_r12=r12)
+    return part._replace(elements=part.elements & usable, acquisition_r12=r12)
 
 
 def _with_signals(part: SystemRequest, bits: frozenset[int]) -> SystemRequest:
     signals = frozenset(signal for signal in SIGNALS[part.system] if signal.index in bits)
     if part.system is System.QZSS and signals and Signal.QZSS_L1CA not in signals:
-        part = replace(part, navigation_model=CNAV_MODEL)  # native to its other signals
-    return replace(part, signals=signals or None)
+        part = part._replace(navigation_model=CNAV_MODEL)  # native to its other signals
+    return part._replace(signals=signals or None)
 
 
 def _ganss(part: SystemRequest, support: Tree) -> SystemRequest:
@@ -111,8 +110,7 @@ def _ganss(part: SystemRequest, support: Tree) -> SystemRequest:
         utc_model = 1
     elif _ADDITIONAL_UTC not in own:
         usable.discard(Element.UTC)
-    return replace(
-        part,
+    return part._replace(
         elements=part.elements & usable,
         utc_model=utc_model,
         acquisition_r12=_GANSS_ACQUISITION_R12 in own,
@@ -126,6 +124,6 @@ def _with_choices(part: SystemRequest, support: Tree) -> SystemRequest:
     choices = _entry(support.get("gANSSAdditionalAssistanceChoices", ()), part.system)
     navigation = _bits(choices, "gannsOrbitModelChoice") & _bits(choices, "ganssClockModelChoice")
     if part.system is System.QZSS and CNAV_MODEL - 1 in navigation:
-        part = replace(part, navigation_model=CNAV_MODEL)
+        part = part._replace(navigation_model=CNAV_MODEL)
     almanacs = sorted(bit + 1 for bit in _bits(choices, "ganssAlmanacModelChoice"))
-    return replace(part, almanac_models=tuple(almanacs))
+    return part._replace(almanac_models=tuple(almanacs))

@@ -1,57 +1,76 @@
-"""All that an element is built from."""
+"""All that an element is built from, and the selection of satellites."""
 
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Iterable
+from itertools import compress
 
 from ..gnss.satellites import Satellite, Signal, System
 from ..gnss.time import GpsTime
-from ..store.sky import Sky
+from ..store.kept import kept
+from ..store.sky import Constellation
 from ..store.snapshot import Snapshot
-from .place import Place
-from .request import Element, Request, SystemRequest
+from .request import ELEMENTS_OF, Element, Request, SystemRequest
+
+Signals = frozenset[Signal] | None  # those that a handset receives; None if it has not said
 
 
-@dataclass
 class Context:
-    request: Request
-    snapshot: Snapshot
-    time: GpsTime
-    place: Place | None
-    sky: Sky = field(init=False)
+    __slots__ = ("_in_view", "asking", "dialect", "place", "request", "sky", "snapshot", "time")
 
-    def __post_init__(self) -> None:
-        self.sky = self.snapshot.sky(self.time)
+    def __init__(self, request: Request, snapshot: Snapshot, time: GpsTime) -> None:
+        self.request, self.snapshot, self.time = request, snapshot, time
+        self.sky, self.place, self.dialect = snapshot.sky(time), request.place, request.dialect
+        self._in_view: dict[Constellation, list[bool]] = {}
+        self.asking: dict[Element, list[SystemRequest]] = {}  # only the elements asked for
+        for part in request.parts:
+            for element in part.elements & ELEMENTS_OF[part.system]:
+                self.asking.setdefault(element, []).append(part)
 
-    @cached_property
-    def in_view(self) -> dict[Satellite, float]:
-        """Rough elevations. Without a place, any satellite may be in view."""
+    def in_view(self, constellation: Constellation) -> list[bool]:
+        """For each of its satellites, by number. Without a place, any may be in view."""
+        if (seen := self._in_view.get(constellation)) is None:
+            seen = self._in_view[constellation] = (
+                self.place.in_view(constellation, self.time)
+                if self.place
+                else [True] * len(constellation.ephemerides)
+            )
+        return seen
+
+    def visible(self, system: System) -> list[Satellite]:
+        constellation = self.sky.constellations[system]
+        return list(compress(constellation.ephemerides, self.in_view(constellation)))
+
+    def usable(self, part: SystemRequest) -> dict[Satellite, list[Signal]]:
+        """The satellites that are healthy and may be in view, by number, with their signals."""
+        good = good_signals(self.sky.constellations[part.system], part.system, part.signals)
+        return {s: good[s] for s in self.visible(part.system) if s in good}
+
+    def highest_first(self, system: System, satellites: Iterable[Satellite]) -> list[Satellite]:
         if self.place is None:
-            return dict.fromkeys(self.sky.ephemerides, 0.0)
-        return self.place.in_view(self.sky, self.time)
+            return list(satellites)
+        constellation = self.sky.constellations[system]
+        degrees = self.place.elevations(constellation, self.time)
+        elevations = dict(zip(constellation.ephemerides, degrees, strict=True))
+        return sorted(satellites, key=elevations.__getitem__, reverse=True)
 
-    def asking(self, element: Element) -> tuple[SystemRequest, ...]:
-        return self.request.asking[element]
-
-    def good_signals(self, part: SystemRequest, satellite: Satellite) -> list[Signal]:
-        """Those worth assisting: none if the signal that the handset acquires first is bad."""
-        signals = self.sky.signals(satellite, part.system)
-        signals = [s for s in signals if part.signals is None or s in part.signals]
-        good = [signal for signal in signals if not self.sky.is_bad(satellite, signal)]
-        return good if part.system is System.MODERNIZED_GPS or good[:1] == signals[:1] else []
-
-    def usable(self, part: SystemRequest) -> list[Satellite]:
-        """The system's satellites that are healthy and may be in view, by number."""
-        satellites = self.sky.satellites(part.system)
-        return [s for s in satellites if s in self.in_view and self.good_signals(part, s)]
-
-    def highest(self, satellites: list[Satellite], limit: int) -> list[Satellite]:
-        """At most `limit` of them, by number, leaving out those nearest the horizon."""
-        return sorted(sorted(satellites, key=lambda s: -self.in_view[s])[:limit])
-
-    def why_none_usable(self, part: SystemRequest) -> str:
-        satellites = self.sky.satellites(part.system)
+    def why_none_usable(self, system: System) -> str:
+        satellites = self.sky.satellites(system)
         if not satellites:
             return "no ephemeris is valid at this time"
-        if not any(satellite in self.in_view for satellite in satellites):
+        if set(satellites).isdisjoint(self.visible(system)):
             return "no satellite with a valid ephemeris is above the horizon"
         return "no satellite in view has a healthy signal that the handset supports"
+
+
+@kept()
+def good_signals(
+    constellation: Constellation, system: System, received: Signals
+) -> dict[Satellite, list[Signal]]:
+    """The signals worth assisting. There are none if the one that is acquired first is bad."""
+    found = {}
+    for satellite in constellation.ephemerides:
+        sent = constellation.signals(satellite, system)
+        signals = [signal for signal in sent if received is None or signal in received]
+        good = [signal for signal in signals if not constellation.is_bad(satellite, signal)]
+        if good and (system is System.MODERNIZED_GPS or good[0] is signals[0]):
+            found[satellite] = good
+    return found

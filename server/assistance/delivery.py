@@ -1,100 +1,96 @@
-"""An order, a snapshot and a time make a delivery."""
+"""A request, a snapshot and a time make a delivery: encode once, and join for each request."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
-from ..gnss.quantiser import DoesNotFit
-from ..gnss.satellites import System
 from ..gnss.time import GpsTime
+from ..per.runs import Run
 from ..rrlp.codec import Tree
 from ..rrlp.dialects import Dialect
-from ..rrlp.messages import Reference
-from ..rrlp.segmenter import PduTooSmall, Segment
-from ..rrlp.template import Stamp, Template
+from ..rrlp.errors import PduTooSmall
+from ..rrlp.segmenter import Segment, Segmenter
 from ..store.snapshot import Snapshot
+from .builders import build_elements
 from .context import Context
-from .elements.reference_time import ganss_time, gps_epoch, gps_time, timed_systems
-from .orders import Order
-from .pieces import Omission, Piece
-from .plans import plan_for
-from .request import Element
+from .dialects.draft.builders import build_draft_elements
+from .entries import Entry, Omission
+from .request import Element, Request
 
+_BUILD: dict[Dialect, Callable[[Context], tuple[list[Run[Entry]], list[Omission]]]] = {
+    Dialect.R13: build_elements,
+    Dialect.DRAFT_R7: build_draft_elements,
+}
+# A segment takes seconds on the air, so what goes stale is sent late. Other elements come first.
+STAGES: dict[Element | None, int] = {
+    Element.DIFFERENTIAL: 1,
+    Element.DATA_BITS: 1,
+    Element.ACQUISITION: 1,
+    Element.REFERENCE_TIME: 2,
+}
+_LEAST = attrgetter("least")
 _NEEDS_NO_DATA = {Element.REFERENCE_TIME, Element.REFERENCE_LOCATION, Element.INTEGRITY, None}
 
 
 class NothingToServe(Exception):
-    def __init__(self, reason: str, omitted: tuple[Omission, ...] = ()) -> None:
+    def __init__(self, reason: str, omitted: Sequence[Omission] = ()) -> None:
         super().__init__(reason)
         self.omitted = omitted
 
 
 class Delivery(NamedTuple):
-    time: GpsTime
+    request: Request
     snapshot: Snapshot
+    time: GpsTime
     pdus: list[bytes]
-    segments: Sequence[Segment[Piece]] = ()  # what each Assistance Data holds
-    omitted: tuple[Omission, ...] = ()
+    segments: Sequence[Segment[Entry]] = ()  # what each Assistance Data holds
+    omitted: Sequence[Omission] = ()
     result: Tree | None = None  # the PDU, if it was a handset's answer and asked for nothing
-    dialect: Dialect = Dialect.R13
 
 
-class Prepared:
-    """An order with its plan: all of a delivery but the references and the reference time.
+def deliver(request: Request, snapshot: Snapshot, time: GpsTime) -> Delivery:
+    """Raises `NothingToServe` and `PduTooSmall`."""
+    # 1. Select: the request and the place decide which elements and satellites are wanted.
+    context = Context(request, snapshot, time)
 
-    Raises `NothingToServe` and `PduTooSmall`.
-    """
+    # 2. Fetch their entries. Each is encoded when it is first wanted, and kept with the sky.
+    runs, omitted = _BUILD[request.dialect](context)
+    if request.carried:
+        runs.append(Run([Entry.of(request.dialect, request.carried, None, None)]))
+    if omitted:
+        _require_something(context, runs, omitted)
 
-    def __init__(
-        self, order: Order, snapshot: Snapshot, time: GpsTime, request_follows: bool
-    ) -> None:
-        context = self._context = Context(order.request, snapshot, time, order.place)
-        systems = timed_systems(order.request, order.place is not None)
-        self._clocks = tuple(system for system in systems if _has_begun(context, system))
-        self._location = int.from_bytes(order.place.shape) if order.place else 0
-        self.time = time
-        self.plan = plan_for(order, context, request_follows, self._clocks)
-        require_something(context, self.plan.pieces, self.plan.omitted)
-        self._templates = [*self.plan.layout.templates, *final_request(order)]
+    # 3. Pack them by their lengths, and join the bits.
+    segmenter = Segmenter(request.dialect, request.reference, request.max_pdu)
+    segments = segmented(runs, segmenter)
+    if not segments and not request.position_request_follows:
+        segments.append(segmenter.new_segment())  # the handset still has to hear the end
+    pdus = segmenter.encode(segments, more=request.position_request_follows)
 
-    def stamp(self, reference: Reference, time: GpsTime) -> Stamp:
-        context, gps, ganss = self._context, (0, 0, 0), (0, 0, 0)
-        context.time = time
-        for system in self._clocks:
-            if system is System.GPS:
-                gps = gps_time(gps_epoch(context))
-            else:
-                ganss = ganss_time(context, system)
-        return Stamp(
-            reference.number, *(reference.extended or (0, 0)), self._location, *gps, *ganss
-        )
-
-    def delivery(self, reference: Reference, time: GpsTime) -> Delivery:
-        stamp, plan = self.stamp(reference, time), self.plan
-        pdus = [template.stamped(stamp) for template in self._templates]
-        return Delivery(time, self._context.snapshot, pdus, plan.layout.segments, plan.omitted)
+    if final := request.position_request:
+        if 0 < (limit := request.max_pdu) < len(final):
+            raise PduTooSmall(
+                f"max_pdu {limit} is too small: the request needs {len(final)} octets"
+            )
+        pdus.append(final)
+    return Delivery(request, snapshot, time, pdus, segments, omitted)
 
 
-def final_request(order: Order) -> list[Template]:
-    """The PDU that follows the assistance, if there is one. Raises `PduTooSmall`."""
-    if (final := order.position_request) is None:
-        return []
-    if 0 < (limit := order.request.max_pdu) < final.length:
-        raise PduTooSmall(f"max_pdu {limit} is too small: the request needs {final.length} octets")
-    return [final]
+def segmented(runs: Iterable[Run[Entry]], segmenter: Segmenter) -> list[Segment[Entry]]:
+    stages: tuple[list[Run[Entry]], ...] = [], [], []
+    for run in runs:
+        stages[STAGES.get(run.first.element, 0)].append(run)
+    # Large entries go first, so that small ones fill the gaps.
+    stages[0].sort(key=_LEAST, reverse=True)
+    segments: list[Segment[Entry]] = []
+    for stage in filter(None, stages):
+        segmenter.pack(stage, segments)
+    return segments
 
 
-def _has_begun(context: Context, system: System) -> bool:
-    """Before its time scale begins, a system's reference time is omitted by the builder."""
-    try:
-        gps_time(gps_epoch(context)) if system is System.GPS else ganss_time(context, system)
-    except DoesNotFit:
-        return False
-    return True
-
-
-def require_something(context: Context, pieces: list[Piece], omitted: tuple[Omission, ...]) -> None:
+def _require_something(context: Context, runs: list[Run[Entry]], omitted: list[Omission]) -> None:
     """Time, place and marks are no answer when satellites were asked for and none is known."""
-    if not omitted or any(piece.element not in _NEEDS_NO_DATA for piece in pieces):
+    if any(run.first.element not in _NEEDS_NO_DATA for run in runs):
         return
     systems = [part.system for part in context.request.parts]
     needs_data = any(omission.element not in _NEEDS_NO_DATA for omission in omitted)
@@ -102,6 +98,6 @@ def require_something(context: Context, pieces: list[Piece], omitted: tuple[Omis
         when = context.snapshot.leaps.iso(context.time)
         reason = f"no ephemeris of {', '.join(systems)} is valid at {when}"
         raise NothingToServe(reason, omitted)
-    if not pieces:
+    if not runs:
         reasons = "; ".join(f"{o.system} {o.element}: {o.reason}" for o in omitted)
         raise NothingToServe(f"nothing can be served: {reasons}", omitted)

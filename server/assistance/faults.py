@@ -3,25 +3,21 @@
 A fault that would change nothing is refused, so that no test passes for want of its fault.
 """
 
-from collections.abc import Callable
-from copy import copy
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from pydantic import Field
 
-from ..clock import Clock, ClockState
 from ..gnss.ephemeris import Ephemeris
 from ..gnss.time import DAY, WEEK, GpsTime
 from ..rrlp.codec import Tree, decode, encode
 from ..store.sky import Sky
 from ..store.snapshot import Snapshot
 from ..store.store import Store
-from .delivery import Delivery
-from .elements.reference_time import TOW_STEP
+from .delivery import Delivery, deliver
+from .elements.tables import TOW_STEP
 from .options import Model
 from .request import Element, RequestError
-from .service import Service
 
 _FROM_EPHEMERIDES = (Element.NAVIGATION, Element.ACQUISITION)
 _STEPS_IN_WEEK = round(WEEK / TOW_STEP)
@@ -47,13 +43,11 @@ class Fault(NamedTuple):
     effect: str
 
 
-def with_faults(
-    asked: Faults, service: Service, build: Callable[[Service], Delivery]
-) -> tuple[Delivery, list[Fault]]:
-    """The delivery that `build` makes, spoilt as asked. Raises `RequestError`."""
-    delivery, faults = build(service), []
+def with_faults(delivery: Delivery, asked: Faults, store: Store) -> tuple[Delivery, list[Fault]]:
+    """The delivery, spoilt as asked. Raises `RequestError`."""
+    faults = []
     if asked.fault_stale:
-        delivery, effect = _stale(delivery, asked.fault_stale, service, build)
+        delivery, effect = _stale(delivery, asked.fault_stale, store)
         faults.append(Fault("stale", effect))
     if asked.fault_time_offset is not None:
         delivery, effect = _offset(delivery, asked.fault_time_offset)
@@ -77,41 +71,28 @@ class _StuckSnapshot(Snapshot):
         return self.stuck
 
 
-class _StuckStore(Store):
-    def __init__(self, snapshot: _StuckSnapshot) -> None:
-        super().__init__()
-        self.current = snapshot
-
-    def snapshot(self, time: GpsTime) -> Snapshot:
-        return self.current
-
-
-def _stale(
-    true: Delivery, age: int, service: Service, build: Callable[[Service], Delivery]
-) -> tuple[Delivery, str]:
+def _stale(true: Delivery, age: int, store: Store) -> tuple[Delivery, str]:
     """As from a server whose ephemerides stopped coming, and which did not notice."""
-    if not any(p.element in _FROM_EPHEMERIDES for s in true.segments for p in s.pieces):
+    if not any(e.element in _FROM_EPHEMERIDES for s in true.segments for e in s.parts):
         raise RequestError("fault_stale: this delivery has no navigation model or acquisition")
     then, now = GpsTime(true.time - age), true.snapshot
     when = now.leaps.iso(then)
-    earlier = service.store.snapshot(then).sky(then).records if then >= 0 else {}
+    earlier = store.snapshot(then).sky(then).records if then >= 0 else {}
     old = {key: record for key, record in earlier.items() if isinstance(record, Ephemeris)}
     if not old:
         raise RequestError(f"fault_stale: the store has no ephemeris for {when}")
     current = now.sky(true.time)
     records = {k: r for k, r in current.records.items() if not isinstance(r, Ephemeris)} | old
-    sky = Sky(records, now.marks, current.alarms)
+    sky = Sky(records, current.conditions, current.alarms)
     stuck = _StuckSnapshot(now.series, now.marks, now.simulated, stuck=sky)
-    service = copy(service)
-    service.store, service.clock = _StuckStore(stuck), Clock(ClockState(true.time))
-    delivery = build(service)
+    delivery = deliver(true.request, stuck, true.time)
     if delivery.pdus == true.pdus:
         raise RequestError(f"fault_stale: the ephemerides of {when} are still the current ones")
     return delivery, f"the ephemerides are those of {when}"
 
 
 def _offset(delivery: Delivery, seconds: float) -> tuple[Delivery, str]:
-    codec = delivery.dialect.codec
+    codec = delivery.request.dialect.codec
     pdus = []
     for octets in delivery.pdus[: len(delivery.segments)]:
         pdu = decode(octets, codec)

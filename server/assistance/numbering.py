@@ -38,17 +38,13 @@ _NUMBERED = {
     System.GLONASS: range(1, 25),
     System.BDS: range(1, 38),
 }
+SV_IDS = {
+    Satellite(system, number): sv_id
+    for system, numbers in _NUMBERED.items()
+    for sv_id, number in enumerate(numbers)
+    if system is not System.SBAS or Satellite(system, number) in SBAS_PROVIDERS
+}
 UNNUMBERED = "RRLP v13 has no identifier for it"
-
-
-def is_numbered(satellite: Satellite) -> bool:
-    if satellite.system is System.SBAS and satellite not in SBAS_PROVIDERS:
-        return False
-    return satellite.number in _NUMBERED[satellite.system]
-
-
-def sv_id(satellite: Satellite) -> int:
-    return _NUMBERED[satellite.system].index(satellite.number)
 
 
 def system_of(ganss_id: int | None) -> System:

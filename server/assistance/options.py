@@ -16,7 +16,7 @@ from pydantic import (
 from ..gnss.satellites import System
 from ..gnss.time import GPS_EPOCH
 from ..rrlp.dialects import Dialect
-from ..rrlp.segmenter import MAX_PDU
+from ..rrlp.messages import MAX_PDU
 from .request import MS_ASSISTED, MS_BASED, CorrectionGoal, Element
 
 # Model numbers of TS 44.031 tables A.49.2 and A.54.
@@ -109,7 +109,7 @@ class Options(Model):
     dialect: Dialect = Dialect.R13
 
 
-class AssistanceRequest(Options):
+class JsonOptions(Options):
     """A request that needs no PDU."""
 
     systems: Systems | None = None
@@ -119,7 +119,7 @@ class AssistanceRequest(Options):
     extended_reference: ExtendedReference | None = None
 
     @model_validator(mode="after")
-    def _check_models(self) -> "AssistanceRequest":
+    def _check_models(self) -> "JsonOptions":
         for system, choice in self.models.items():
             if choice.navigation and system is not System.QZSS:
                 raise ValueError(

@@ -1,66 +1,64 @@
 """Where the handset is thought to be, and which satellites it can see from there."""
 
 import math
-from dataclasses import dataclass
-from functools import lru_cache
 
 from ..gnss.geodesy import EARTH_RADIUS, Observer, Vector
 from ..gnss.orbits import position
-from ..gnss.satellites import Satellite
 from ..gnss.time import MINUTE
 from ..rrlp.gad import Location, encode_reference_location, location_of
-from ..rrlp.template import LOCATION_OCTETS
-from ..store.sky import Sky
+from ..store.kept import kept
+from ..store.sky import Constellation
 
-# Visibility is judged once a minute, at its middle. No satellite climbs this far in the rest.
-VISIBILITY_STEP = MINUTE
-_CLIMB = 0.5  # degrees
+LOCATION_OCTETS = 14
 _ELLIPSOID_SHAPE = 9  # TS 23.032: point with altitude and uncertainty ellipsoid
+# Visibility is judged at the middle of each minute. No satellite climbs this far in the rest.
+_CLIMB = math.radians(0.5)
+_FARTHEST = 60e6  # m, from any handset to any satellite
 
 
-@dataclass(frozen=True, slots=True, eq=False)
 class Place:
-    location: Location
-    shape: bytes  # the reference location, as it is sent
-    observer: Observer
+    __slots__ = ("_horizon", "location", "observer", "shape")
 
-    @classmethod
-    def at(cls, location: Location, shape: bytes | None = None) -> "Place":
-        observer = Observer.at(location.lat, location.lon, location.alt or 0.0)
-        return cls(location, shape or encode_reference_location(location), observer)
+    def __init__(self, location: Location, shape: bytes | None = None) -> None:
+        height = location.alt or 0.0
+        self.location = location
+        self.shape = shape or encode_reference_location(location)  # as it is sent
+        self.observer = Observer.at(location.lat, location.lon, height)
+        # The horizon tilts by the angle moved; parallax adds at most a third of that.
+        tilt = 1.35 * location.uncertainty / EARTH_RADIUS
+        dip = math.acos(EARTH_RADIUS / (EARTH_RADIUS + height)) if height > 0 else 0.0
+        self._horizon = -math.sin(tilt + dip + _CLIMB)  # the sine of its elevation
 
     @classmethod
     def from_shape(cls, shape: bytes) -> "Place":
         """The octets are kept if they are of the one shape that A.4.2.4 allows."""
-        location = location_of(shape)
-        is_allowed = shape[0] >> 4 == _ELLIPSOID_SHAPE and len(shape) == LOCATION_OCTETS
-        return cls.at(location, shape if is_allowed else None)
+        is_allowed = len(shape) == LOCATION_OCTETS and shape[0] >> 4 == _ELLIPSOID_SHAPE
+        return cls(location_of(shape), shape if is_allowed else None)
 
     @property
-    def horizon(self) -> float:
-        """The lowest elevation here of a satellite that may be in the handset's view."""
-        # The horizon tilts by the angle moved; parallax adds at most a third of that.
-        tilt = 1.35 * self.location.uncertainty / EARTH_RADIUS
-        dip = math.acos(EARTH_RADIUS / (EARTH_RADIUS + max(self.location.alt or 0.0, 0.0)))
-        return -math.degrees(tilt + dip) - _CLIMB
+    def confidence(self) -> int:
+        """In per cent, as the shape states it; 0 if it does not."""
+        return percent if (percent := self.shape[-1] & 0x7F) <= 100 else 0
 
-    def in_view(self, sky: Sky, time: float) -> dict[Satellite, float]:
-        """Those that can be above the horizon, with their elevations."""
-        horizon, elevation = self.horizon, self.observer.elevation
-        positions = _positions(sky, int(time // VISIBILITY_STEP))
-        return {s: degrees for s, xyz in positions if (degrees := elevation(xyz)) > horizon}
+    def in_view(self, constellation: Constellation, time: float) -> list[bool]:
+        """For each of its satellites, whether it can be above the handset's horizon.
+
+        numpy is no quicker for so few, and its wide instructions slow some processors down.
+        """
+        here, _, _, (a, b, c) = self.observer
+        level, horizon = here[0] * a + here[1] * b + here[2] * c, self._horizon
+        lowest = level + horizon * _FARTHEST  # the distance matters only between this and `level`
+        return [
+            (up := x * a + y * b + z * c) > lowest
+            and (up > level or up - level > horizon * math.dist((x, y, z), here))
+            for x, y, z in _positions(constellation, time // MINUTE)
+        ]
+
+    def elevations(self, constellation: Constellation, time: float) -> list[float]:
+        return list(map(self.observer.elevation, _positions(constellation, time // MINUTE)))
 
 
-@lru_cache(maxsize=8192)
-def place_at(lat: float, lon: float, alt: float | None, uncertainty: float) -> Place:
-    """The same object for the same place, so that what is seen from it is worked out once."""
-    return Place.at(Location(lat, lon, alt, uncertainty))
-
-
-@lru_cache(maxsize=16)
-def _positions(sky: Sky, step: int) -> list[tuple[Satellite, Vector]]:
-    time = (step + 0.5) * VISIBILITY_STEP
-    return [
-        (satellite, position(next(iter(records.values())), time))
-        for satellite, records in sky.ephemerides.items()
-    ]
+@kept(limit=4)
+def _positions(constellation: Constellation, minute: float) -> list[Vector]:
+    ephemerides = (next(iter(records.values())) for records in constellation.ephemerides.values())
+    return [position(ephemeris, (minute + 0.5) * MINUTE) for ephemeris in ephemerides]

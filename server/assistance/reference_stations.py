@@ -1,7 +1,6 @@
 """Which reference station serves a place, and its corrections, whatever protocol carries them."""
 
 import math
-from functools import lru_cache
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -9,11 +8,12 @@ from ..gnss.corrections import FIT_SPAN, Correction, fit_corrections
 from ..gnss.observations import MAX_AGE, OBSERVED_MESSAGES, StationEpoch
 from ..gnss.range_errors import RangeError, clock_system, range_errors
 from ..gnss.satellites import Satellite, System
+from ..store.kept import kept
 from ..store.sky import Sky
 from .context import Context
 
 MAX_DISTANCE = 200e3  # m, from the station to the far edge of the handset's uncertainty
-_DISTANCE_STEP = 50e3  # m; distances are rounded up to this, so that places share a delivery
+_DISTANCE_STEP = 50e3  # m; distances are rounded up to this
 _DECORRELATION = 4e-6  # m for each m, one sigma: the vertical gradient of a quiet ionosphere
 
 
@@ -26,11 +26,8 @@ class Nearby(NamedTuple):
     distance: float
 
 
-def nearby_stations(context: Context) -> tuple[Nearby, ...] | None:
-    """The nearest first; None if there is no station anywhere, or no place.
-
-    With the sky, this is all that corrections depend on.
-    """
+def _nearby_stations(context: Context) -> tuple[Nearby, ...] | None:
+    """The nearest first; None if there is no station anywhere, or no place."""
     if (place := context.place) is None or not context.snapshot.monitor.watches:
         return None
     found, second = [], math.floor(context.time)  # as the sky, and so the monitor, takes it
@@ -51,28 +48,28 @@ def corrections_for(
 
     They are for the sky's ephemerides of `OBSERVED_MESSAGES`. Raises `NoCorrections`.
     """
-    if (stations := nearby_stations(context)) is None:
+    if (stations := _nearby_stations(context)) is None:
         raise NoCorrections("no source gives a reference station's observations")
     if not stations:
         raise NoCorrections(f"no reference station is within {MAX_DISTANCE / 1000:g} km")
     if not (current := [nearby for nearby in stations if nearby.epochs]):
         raise NoCorrections(f"no reference station in range has observed in the last {MAX_AGE} s")
     for epochs, distance in current:
-        fitted = _fitted(epochs, context.sky, clock_system(system))
+        fitted = _fitted(context.sky, epochs, clock_system(system))
         if own := {s: _at_distance(c, distance) for s, c in fitted.items() if s.system is system}:
             return epochs[-1].time, own
     raise NoCorrections("no reference station in range has enough ranges that fit the ephemerides")
 
 
-@lru_cache(maxsize=64)
+@kept(limit=64)
 def _fitted(
-    epochs: tuple[StationEpoch, ...], sky: Sky, clock: System
+    sky: Sky, epochs: tuple[StationEpoch, ...], clock: System
 ) -> dict[Satellite, Correction | None]:
-    return fit_corrections([(epoch.time, _errors(epoch, sky, clock)) for epoch in epochs])
+    return fit_corrections([(epoch.time, _errors(sky, epoch, clock)) for epoch in epochs])
 
 
-@lru_cache(maxsize=2048)
-def _errors(epoch: StationEpoch, sky: Sky, clock: System) -> dict[Satellite, RangeError]:
+@kept(limit=2048)
+def _errors(sky: Sky, epoch: StationEpoch, clock: System) -> dict[Satellite, RangeError]:
     ephemerides = {
         satellite: record
         for satellite, records in sky.ephemerides.items()

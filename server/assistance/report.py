@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterable
-from functools import lru_cache
 from typing import Any
 
 from ..rrlp.codec import decode
@@ -11,7 +10,7 @@ from ..rrlp.json_form import to_json
 from ..rrlp.results import describe_result
 from .delivery import Delivery
 from .dialects.draft.results import describe_draft_result
-from .pieces import Omission
+from .entries import Omission
 
 
 def delivery_json(delivery: Delivery, decoded: bool = False) -> dict[str, Any]:
@@ -22,10 +21,12 @@ def delivery_json(delivery: Delivery, decoded: bool = False) -> dict[str, Any]:
         "omitted": omissions_json(delivery.omitted),
     }
     if delivery.result is not None:
-        describe = describe_result if delivery.dialect is Dialect.R13 else describe_draft_result
+        describe = (
+            describe_result if delivery.request.dialect is Dialect.R13 else describe_draft_result
+        )
         document["result"] = describe(delivery.result)
     if decoded:
-        codec = delivery.dialect.codec
+        codec = delivery.request.dialect.codec
         document["decoded"] = [to_json(decode(pdu, codec), codec) for pdu in delivery.pdus]
     return document
 
@@ -38,12 +39,8 @@ def plain_json(delivery: Delivery) -> bytes:
     time, simulated = snapshot.leaps.iso(delivery.time), "true" if snapshot.simulated else "false"
     pdus = '", "'.join(map(bytes.hex, delivery.pdus))
     head = f'"time": "{time}", "simulated": {simulated}, "pdus": ["{pdus}"]'
-    return f'{{{head}, "omitted": {_omissions_text(delivery.omitted)}}}'.encode()
-
-
-@lru_cache(maxsize=1024)
-def _omissions_text(omitted: tuple[Omission, ...]) -> str:
-    return json.dumps(omissions_json(omitted))
+    omitted = json.dumps(omissions_json(delivery.omitted)) if delivery.omitted else "[]"
+    return f'{{{head}, "omitted": {omitted}}}'.encode()
 
 
 def omissions_json(omitted: Iterable[Omission]) -> list[dict[str, str]]:
@@ -55,10 +52,10 @@ def describe_contents(delivery: Delivery) -> list[list[str]]:
     described = []
     for segment in delivery.segments:
         phrases: dict[str, list[str]] = {}
-        for piece in segment.pieces:
-            title = " ".join(filter(None, (piece.system, piece.element))) or "carried over"
+        for entry in segment.parts:
+            title = " ".join(filter(None, (entry.system, entry.element))) or "carried over"
             phrases.setdefault(title, [title]).extend(
-                [str(piece.satellite)] if piece.satellite else []
+                [str(entry.satellite)] if entry.satellite else []
             )
         described.append([" ".join(words) for words in phrases.values()])
     return described + [["the request"]] * (len(delivery.pdus) - len(described))

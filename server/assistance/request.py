@@ -1,14 +1,16 @@
 """What is asked for, whichever way it was asked."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import cached_property
 from typing import NamedTuple
 
 from ..gnss.satellites import Signal, System
+from ..rrlp.codec import Tree
 from ..rrlp.dialects import Dialect
+from ..rrlp.messages import MAX_PDU, Reference
 from ..rrlp.requested import RequestedGps
-from ..rrlp.segmenter import MAX_PDU
+from .place import Place
 
 
 class RequestError(ValueError):
@@ -61,20 +63,18 @@ _ONLY_FOR = {
     Element.EARTH_ORIENTATION: set(System) - {System.GPS},
     Element.ALMANAC_CORRECTIONS: {System.GALILEO},
 }
-DRAFT_SYSTEMS = (System.GPS, System.GALILEO)
-# What "all" and the defaults leave out, without a word, in each dialect.
-FOREIGN_ELEMENTS = {
-    Dialect.R13: {Element.ALMANAC_CORRECTIONS},
-    Dialect.DRAFT_R7: {Element.AUXILIARY, Element.EARTH_ORIENTATION},
+ELEMENTS_OF = {
+    system: frozenset(e for e in Element if system in _ONLY_FOR.get(e, System)) for system in System
+}
+# What "all" and the defaults stand for in each dialect. They leave out the rest without a word.
+NATIVE_SYSTEMS = {Dialect.R13: tuple(System), Dialect.DRAFT_R7: (System.GPS, System.GALILEO)}
+NATIVE_ELEMENTS = {
+    Dialect.R13: frozenset(Element) - {Element.ALMANAC_CORRECTIONS},
+    Dialect.DRAFT_R7: frozenset(Element) - {Element.AUXILIARY, Element.EARTH_ORIENTATION},
 }
 
 
-def exists(element: Element, system: System) -> bool:
-    return element not in _ONLY_FOR or system in _ONLY_FOR[element]
-
-
-@dataclass(frozen=True, slots=True)
-class SystemRequest:
+class SystemRequest(NamedTuple):
     """The part of a request that concerns one system. None means that nothing was stated."""
 
     system: System
@@ -99,27 +99,15 @@ class CorrectionGoal(NamedTuple):
     hours: int = 12
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Request:
-    parts: tuple[SystemRequest, ...]
-    max_pdu: int = MAX_PDU
+    parts: Sequence[SystemRequest]
+    place: Place | None = None
+    reference: Reference = Reference(1)  # noqa: RUF009 - immutable
     dialect: Dialect = Dialect.R13
+    max_pdu: int = MAX_PDU
     data_bit_lead: float = 5.0  # s
     correction_goal: CorrectionGoal = CorrectionGoal()  # noqa: RUF009 - immutable
-
-    # One request serves many deliveries and keys their caches, so it works these out once.
-    @cached_property
-    def asking(self) -> dict[Element, tuple[SystemRequest, ...]]:
-        return {
-            element: tuple(
-                p for p in self.parts if element in p.elements and exists(element, p.system)
-            )
-            for element in Element
-        }
-
-    @cached_property
-    def _hash(self) -> int:
-        return hash((self.parts, self.max_pdu))
-
-    def __hash__(self) -> int:
-        return self._hash
+    carried: Tree | None = None  # goes into the Assistance Data unchanged
+    position_request_follows: bool = False
+    position_request: bytes | None = None  # its octets, unless a procedure sends it

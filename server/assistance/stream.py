@@ -5,22 +5,19 @@ on the time is built when its segment is sent.
 """
 
 import logging
-from collections.abc import Hashable
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from itertools import chain
 from typing import NamedTuple
 
+from ..per.runs import Run, runs_of
 from ..rrlp.procedure_api import Need
-from ..rrlp.segmenter import Segment, Stage, pack
-from ..rrlp.template import Stamp, Template
-from .delivery import NothingToServe, Prepared
-from .layout import Envelope, Layout, layout_of
+from ..rrlp.segmenter import Segment, Segmenter
+from .delivery import STAGES, NothingToServe, deliver, segmented
+from .entries import Entry
 from .options import Options
-from .orders import Order
-from .pieces import Piece
 from .place import Place
-from .plans import Plan
-from .request import Element
+from .request import Element, Request
 from .service import Service
 
 log = logging.getLogger("smlc")
@@ -36,45 +33,33 @@ class AssistanceSource:
     place: Place | None = None
 
     def open(self, need: Need, now: float) -> "DeliveryStream":
-        time = self.service.now()
-        desk = self.service.desk(_NO_OPTIONS, self.service.store.snapshot(time), time)
-        order = desk.from_need(need)
-        order = order._replace(place=order.place or self.place or self.service.default_place)
-        return DeliveryStream(self.service, order, request_follows=need.request is not None)
+        reader = self.service.reader(_NO_OPTIONS, *self.service.moment(_NO_OPTIONS))
+        reader.fallback_place = self.place or reader.fallback_place
+        return DeliveryStream(self.service, reader.from_need(need))
 
 
 class _Progress(NamedTuple):
-    ready: tuple[Template, ...] = ()  # to go out as they are
-    built: tuple[Piece, ...] = ()  # to go out unchanged, beside timed pieces
-    sent: frozenset[Hashable] = frozenset()  # the timed pieces, and runs, not to build again
+    ready: tuple[Segment[Entry], ...] = ()  # to go out as they are
+    built: tuple[Entry, ...] = ()  # to go out unchanged, beside timed entries
+    sent: frozenset[Hashable] = frozenset()  # the timed entries, and runs, not to build again
     is_complete: bool = False  # nothing follows what is ready
 
 
-def _identity(piece: Piece) -> Hashable:
-    return piece.run, piece.satellite
-
-
-def _holds(segment: Segment[Piece], element: Element) -> bool:
-    return any(piece.element is element for piece in segment.pieces)
-
-
 class DeliveryStream:
-    def __init__(self, service: Service, order: Order, request_follows: bool) -> None:
-        self._service, self._order, self._request_follows = service, order, request_follows
+    def __init__(self, service: Service, request: Request) -> None:
+        self._service, self._request = service, request
+        self._segmenter = Segmenter(request.dialect, request.reference, request.max_pdu)
         self._progress = self._before = _Progress(is_complete=True)
-        self._stamp = Stamp(0)
         self._previous = b""
         self._previous_was_last = False
         try:
-            plan, self._stamp = self._prepare()
+            segments = self._segments_now()
         except NothingToServe as refusal:
             log.warning("no assistance sent: %s", refusal)
             return
-        segments = plan.layout.segments
-        count = sum(all(p.stage is Stage.LASTING for p in s.pieces) for s in segments)
-        lasting = [p for s in segments[count:] for p in s.pieces if p.stage is Stage.LASTING]
-        ready = tuple(plan.layout.templates[:count])
-        self._progress = _Progress(ready, tuple(lasting), is_complete=count == len(segments))
+        ready = tuple(s for s in segments if not any(e.element in STAGES for e in s.parts))
+        lasting = [e for s in segments[len(ready) :] for e in s.parts if e.element not in STAGES]
+        self._progress = _Progress(ready, tuple(lasting), is_complete=len(ready) == len(segments))
 
     def next_segment(self, now: float) -> tuple[bytes, bool] | None:
         progress = self._progress
@@ -83,61 +68,68 @@ class DeliveryStream:
         if not progress.ready:
             return None
         self._before = self._progress
-        self._progress = progress._replace(ready=progress.ready[1:])
-        self._previous = progress.ready[0].stamped(self._stamp)
-        self._previous_was_last = progress.is_complete and not self._progress.ready
-        return self._previous, self._previous_was_last
+        self._previous_was_last = progress.is_complete and len(progress.ready) == 1
+        return self._send(progress), self._previous_was_last
 
     def rebuild_segment(self, now: float) -> bytes:
         """If the time has changed the cut, what no longer fits a last segment is not sent."""
         if self._before.ready:
             return self._previous
         progress = self._timed(self._before, ending=self._previous_was_last)
-        if progress.ready:
-            self._progress = progress._replace(ready=progress.ready[1:])
-            self._previous = progress.ready[0].stamped(self._stamp)
+        return self._send(progress) if progress.ready else self._previous
+
+    def _send(self, progress: _Progress) -> bytes:
+        self._progress = progress._replace(ready=progress.ready[1:])
+        more = self._request.position_request_follows or not self._previous_was_last
+        (self._previous,) = self._segmenter.encode(progress.ready[:1], more)
         return self._previous
 
-    def _prepare(self) -> tuple[Plan, Stamp]:
-        time = self._service.now()
-        snapshot = self._service.store.snapshot(time)
-        prepared = Prepared(self._order, snapshot, time, self._request_follows)
-        return prepared.plan, prepared.stamp(self._order.reference, time)
+    def _segments_now(self) -> list[Segment[Entry]]:
+        return list(deliver(self._request, *self._service.moment(_NO_OPTIONS)).segments)
 
     def _timed(self, progress: _Progress, ending: bool = False) -> _Progress:
         """Makes the next segment ready, as of now."""
         try:
-            plan, self._stamp = self._prepare()
+            entries = chain.from_iterable(segment.parts for segment in self._segments_now())
         except NothingToServe:
             return _Progress(is_complete=True)
-        timed = [
-            p for p in plan.pieces if p.stage and progress.sent.isdisjoint((_identity(p), p.run))
-        ]
-        pending = (*progress.built, *timed)
-        layout = Layout(plan.layout.segments[-1:], plan.layout.templates[-1:])
-        if not layout.segments or layout.segments[0].pieces != pending:
-            layout = _lay_out(pending, plan.envelope, ending, self._request_follows)
-        first = layout.segments[:1]
-        if len(layout.segments) <= 1 or _holds(first[0], Element.REFERENCE_TIME):
-            return _Progress(tuple(layout.templates), is_complete=True)
-        sent = progress.sent | {_identity(piece) for piece in first[0].pieces}
-        built = tuple(piece for piece in progress.built if piece not in first[0].pieces)
+        timed = [e for e in entries if e.element in STAGES and progress.sent.isdisjoint(_keys(e))]
+        segments = self._pack([*progress.built, *timed], ending)
+        if len(segments) <= 1 or _holds(segments[0], Element.REFERENCE_TIME):
+            return _Progress(tuple(segments), is_complete=True)
+        first = segments[0].parts
+        sent = progress.sent | {_keys(entry)[1] for entry in first}
+        built = [entry for entry in progress.built if entry not in first]
         # A system's corrections share one reference time, so the rest follow as built now.
-        begun = {p.run for p in first[0].pieces if p.element is Element.DIFFERENTIAL}
-        built += tuple(p for p in timed if p.run in begun and p not in first[0].pieces)
-        return _Progress((layout.templates[0],), built, sent | begun)
+        begun = {_keys(entry)[0] for entry in first if entry.element is Element.DIFFERENTIAL}
+        built += [entry for entry in timed if _keys(entry)[0] in begun and entry not in first]
+        return _Progress((segments[0],), tuple(built), sent | begun)
+
+    def _pack(self, entries: list[Entry], ending: bool) -> list[Segment[Entry]]:
+        segments = segmented(_runs(entries), self._segmenter)
+        # Acquisition is all for one instant, so where it spans segments that instant goes in
+        # the first of them: it is true on arrival, and the rest follow as built now.
+        if len(segments) > 1 and (ending or _holds(segments[0], Element.ACQUISITION)):
+            runs = sorted(
+                _runs(entries), key=lambda r: r.first.element is not Element.REFERENCE_TIME
+            )
+            self._segmenter.pack(runs, segments := [])
+        if not segments and not self._request.position_request_follows:
+            segments.append(self._segmenter.new_segment())
+        return segments[:1] if ending else segments
 
 
-@lru_cache(maxsize=256)
-def _lay_out(
-    pieces: tuple[Piece, ...], envelope: Envelope, ending: bool, request_follows: bool
-) -> Layout:
-    segments = pack(pieces, envelope.measure, envelope.max_pdu)
-    # Acquisition is all for one instant, so where it spans segments that instant goes in
-    # the first of them: it is true on arrival, and the rest follow as built now.
-    if len(segments) > 1 and (ending or _holds(segments[0], Element.ACQUISITION)):
-        time = [p for p in pieces if p.stage is Stage.REFERENCE_TIME]
-        others = [replace(p, stage=Stage.FLEETING) for p in pieces if p not in time]
-        opening = pack(time, envelope.measure, envelope.max_pdu)
-        segments = pack(others, envelope.measure, envelope.max_pdu, opening)
-    return layout_of(segments[:1] if ending else segments, envelope, request_follows)
+def _keys(entry: Entry) -> tuple[Hashable, Hashable]:
+    """What names the entry's run, and the entry itself, from one instant to the next."""
+    return (entry.system, entry.element), (entry.system, entry.element, entry.satellite)
+
+
+def _runs(entries: Iterable[Entry]) -> list[Run[Entry]]:
+    runs: dict[Hashable, list[Entry]] = {}
+    for entry in entries:
+        runs.setdefault(_keys(entry)[0], []).append(entry)
+    return [run for own in runs.values() for run in runs_of(own)]
+
+
+def _holds(segment: Segment[Entry], element: Element) -> bool:
+    return any(entry.element is element for entry in segment.parts)

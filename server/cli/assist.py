@@ -41,7 +41,7 @@ def assist(
     from pydantic import ValidationError
 
     from ..assistance.delivery import NothingToServe
-    from ..assistance.options import AssistanceRequest, Options, describe_invalid
+    from ..assistance.options import JsonOptions, Options, describe_invalid
     from ..assistance.report import delivery_json
     from ..assistance.request import RequestError
     from ..daemon.config import ConfigError, load_settings
@@ -49,7 +49,7 @@ def assist(
     from ..daemon.startup import open_service
     from ..rrlp.codec import RrlpError
     from ..rrlp.pcap import pcap_file
-    from ..umts.delivery import UmtsRequest, deliver_umts, umts_json
+    from ..umts.delivery import UmtsOptions, deliver_umts, umts_json
 
     if protocol is not None and (pdu or pcap):
         fail(f"{'a request PDU' if pdu else '--pcap'} is for RRLP, and cannot go with --protocol")
@@ -75,17 +75,17 @@ def assist(
             "protocol": protocol,
         }
         try:
-            kind = Options if pdu else AssistanceRequest if protocol is None else UmtsRequest
+            kind = Options if pdu else JsonOptions if protocol is None else UmtsOptions
             options = kind.model_validate({k: v for k, v in given.items() if v is not None})
         except ValidationError as error:
             fail(describe_invalid(error) + (" beside a request PDU" if pdu else ""))
         start_logging("warning")
         service, _ = open_service(settings)
-        if isinstance(options, UmtsRequest):
+        if isinstance(options, UmtsOptions):
             reply = umts_json(deliver_umts(service, options))
             typer.echo(json.dumps(reply, indent=2) if as_json else _umts_summary(reply))
             return
-        if isinstance(options, AssistanceRequest):
+        if isinstance(options, JsonOptions):
             delivery = service.assist(options)
         else:
             delivery = service.answer(read_pdu(pdu or ""), options)

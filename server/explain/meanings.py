@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from ..assistance.numbering import GANSS_IDS, is_numbered, sv_id
+from ..assistance.numbering import GANSS_IDS, SV_IDS
 from ..gnss.quantiser import Scale
 from ..gnss.satellites import Satellite, System
 from ..gnss.time import DAY, HOUR, MINUTE
@@ -22,11 +22,7 @@ class Meaning(NamedTuple):
 Reading = Callable[[Any, Scope], Meaning | None]
 
 _SYSTEM_OF_ID = {None: System.GALILEO} | {number: system for system, number in GANSS_IDS.items()}
-_SATELLITES = {
-    (satellite.system, sv_id(satellite)): satellite
-    for satellite in (Satellite(s.constellation, number) for s in System for number in range(64))
-    if is_numbered(satellite)
-}
+_SATELLITES = {(satellite.system, sv_id): satellite for satellite, sv_id in SV_IDS.items()}
 _WEEKDAYS = ("Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat")
 
 

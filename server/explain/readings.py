@@ -6,9 +6,8 @@ from types import ModuleType
 
 from ..assistance.dialects.draft import navigation as draft_navigation
 from ..assistance.dialects.draft import tables as draft_tables
-from ..assistance.elements import acquisition_fields, almanac_tables, tables
-from ..assistance.elements.differential import CORRECTION, GANSS_TIME_STEP
-from ..assistance.elements.reference_time import TOW_STEP
+from ..assistance.elements import almanac_tables, tables
+from ..assistance.elements.tables import CORRECTION, CORRECTION_TIME_STEP, TOW_STEP
 from ..assistance.elements.wire_table import WireTable
 from ..assistance.numbering import GANSS_IDS, TIME_IDS, TIME_OFFSET_IDS
 from ..gnss.almanac import scales as almanac_scales
@@ -81,7 +80,7 @@ def _almanac_time(count: int, scope: Scope) -> Meaning | None:
     return scaled(scales["toa"])(count, scope)
 
 
-def _acquisition(units: acquisition_fields._Units, unit: str, in_millisecond: float) -> Fields:
+def _acquisition(units: tables.AcquisitionSteps, unit: str, in_millisecond: float) -> Fields:
     step = in_millisecond / units.phase_steps
     return {
         "doppler0": scaled(units.doppler),
@@ -93,7 +92,7 @@ def _acquisition(units: acquisition_fields._Units, unit: str, in_millisecond: fl
     }
 
 
-def _doppler(units: acquisition_fields._Units) -> Fields:
+def _doppler(units: tables.AcquisitionSteps) -> Fields:
     widths = dict(enumerate(reversed(units.doppler_uncertainties)))
     return {
         "doppler1": scaled(units.doppler_rate),
@@ -131,8 +130,8 @@ BY_NAME: Fields = {
     "ganssID": named({number: system for system, number in GANSS_IDS.items()}),
     "sbasID": named({provider.value: provider.name for provider in SbasProvider}),
     "gnssTOID": named({number: system for system, number in TIME_OFFSET_IDS.items()}),
-    "azimuthLSB": measured(acquisition_fields.ANGLE_STEP, "°"),
-    "elevationLSB": measured(acquisition_fields.ANGLE_STEP, "°"),
+    "azimuthLSB": measured(tables.ANGLE_STEP, "°"),
+    "elevationLSB": measured(tables.ANGLE_STEP, "°"),
     "confidence": measured(1, "%"),
     "gloAlmnA": lambda slot, scope: ganss_satellite(slot - 1, scope),
 }
@@ -146,15 +145,15 @@ _WITHOUT_TABLE: dict[str, Fields] = {
     "GANSS-SgnTypeElement": {"ganssSignalID": _signal},
     "GANSSAlmanacModel": {"toa": _almanac_time},
     "GANSSAlmanacModel-R12-Ext": {"toa-ext": _almanac_time},
-    "AcquisElement": _acquisition(acquisition_fields.GPS_STEPS, "chips", 1023),
-    "GANSSRefMeasurementElement": _acquisition(acquisition_fields.GANSS_STEPS, "ms", 1),
-    "AddionalDopplerFields": _doppler(acquisition_fields.GPS_STEPS),
-    "AdditionalDopplerFields": _doppler(acquisition_fields.GANSS_STEPS),
+    "AcquisElement": _acquisition(tables.GPS_STEPS, "chips", 1023),
+    "GANSSRefMeasurementElement": _acquisition(tables.GANSS_STEPS, "ms", 1),
+    "AddionalDopplerFields": _doppler(tables.GPS_STEPS),
+    "AdditionalDopplerFields": _doppler(tables.GANSS_STEPS),
     "AddionalAngleFields": dict.fromkeys(
-        ("azimuth", "elevation"), measured(16 * acquisition_fields.ANGLE_STEP, "°")
+        ("azimuth", "elevation"), measured(16 * tables.ANGLE_STEP, "°")
     ),
     "DGPSCorrections": {"gpsTOW": clock_time(1, of_week=True)},
-    "GANSSDiffCorrections": {"dganssRefTime": measured(GANSS_TIME_STEP, "s")},
+    "GANSSDiffCorrections": {"dganssRefTime": measured(CORRECTION_TIME_STEP, "s")},
     **dict.fromkeys(("SatElement", CORRECTION.type_name), _of_table(CORRECTION)),
     "LocationInfo": {"gpsTOW": measured(1, "ms")},
     "GPS-MsrElement": {

@@ -37,17 +37,19 @@ class Observer(NamedTuple):
     @classmethod
     def at(cls, lat: float, lon: float, alt: float) -> "Observer":
         """From degrees, and metres above the ellipsoid."""
-        sin_lat, cos_lat = math.sin(math.radians(lat)), math.cos(math.radians(lat))
-        sin_lon, cos_lon = math.sin(math.radians(lon)), math.cos(math.radians(lon))
-        normal = EARTH_RADIUS / math.sqrt(1 - _ECCENTRICITY_SQUARED * sin_lat**2)
+        lat, lon = math.radians(lat), math.radians(lon)
+        sin_lat, cos_lat, sin_lon, cos_lon = (
+            math.sin(lat),
+            math.cos(lat),
+            math.sin(lon),
+            math.cos(lon),
+        )
+        normal = EARTH_RADIUS / math.sqrt(1 - _ECCENTRICITY_SQUARED * sin_lat * sin_lat)
         from_axis = (normal + alt) * cos_lat
         z = (normal * (1 - _ECCENTRICITY_SQUARED) + alt) * sin_lat
-        return cls(
-            position=(from_axis * cos_lon, from_axis * sin_lon, z),
-            east=(-sin_lon, cos_lon, 0.0),
-            north=(-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat),
-            up=(cos_lat * cos_lon, cos_lat * sin_lon, sin_lat),
-        )
+        east, north = (-sin_lon, cos_lon, 0.0), (-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat)
+        up = cos_lat * cos_lon, cos_lat * sin_lon, sin_lat
+        return cls((from_axis * cos_lon, from_axis * sin_lon, z), east, north, up)
 
     def elevation(self, target: Vector) -> float:
         """Degrees above the horizon."""

@@ -1,6 +1,7 @@
 """Where a satellite is, and what its clock reads, by each system's own algorithm."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from .ephemeris import Ephemeris, GlonassEphemeris, KeplerEphemeris, SbasEphemeris
@@ -29,7 +30,7 @@ PZ90_RADIUS = 6_378_136.0  # m
 BDS_GEO_TILT = math.radians(5)
 _GLONASS_STEP = 120.0  # s; the integration error stays near a centimetre
 
-_State = tuple[float, ...]
+_State = tuple[float, float, float, float, float, float]  # position and velocity
 
 
 def is_bds_geostationary(satellite: Satellite) -> bool:
@@ -43,13 +44,25 @@ def position(ephemeris: Ephemeris, time: float) -> Vector:
         case KeplerEphemeris():
             return _kepler_position(ephemeris, dt)
         case GlonassEphemeris():
-            return _glonass_position(ephemeris, dt)
+            return positions(ephemeris, [time])[0]
         case SbasEphemeris():
             return (
                 ephemeris.x + ephemeris.vx * dt + ephemeris.ax * dt * dt / 2,
                 ephemeris.y + ephemeris.vy * dt + ephemeris.ay * dt * dt / 2,
                 ephemeris.z + ephemeris.vz * dt + ephemeris.az * dt * dt / 2,
             )
+
+
+def positions(ephemeris: Ephemeris, times: Iterable[float]) -> list[Vector]:
+    """A GLONASS orbit is integrated from each time to the next, so they should lie close."""
+    if not isinstance(ephemeris, GlonassEphemeris):
+        return [position(ephemeris, time) for time in times]
+    state = ephemeris.x, ephemeris.y, ephemeris.z, ephemeris.vx, ephemeris.vy, ephemeris.vz
+    places, reached = [], float(ephemeris.toe)
+    for time in times:
+        state, reached = _integrated(ephemeris, state, time - reached), time
+        places.append(state[:3])
+    return places
 
 
 def clock_offset(ephemeris: Ephemeris, time: float) -> float:
@@ -113,31 +126,32 @@ def _kepler_position(ephemeris: KeplerEphemeris, dt: float) -> Vector:
     return turn_axes((x, y, z), rotation * dt)
 
 
-def _glonass_position(ephemeris: GlonassEphemeris, dt: float) -> Vector:
+def _integrated(ephemeris: GlonassEphemeris, state: _State, dt: float) -> _State:
     """GLONASS ICD 5.1, A.3.1.2, by fourth-order Runge-Kutta."""
     gravity, rotation = EARTHS[System.GLONASS]
+    bulge, spin = 1.5 * J2 * PZ90_RADIUS**2, rotation**2
 
-    def rates(state: _State) -> _State:
-        x, y, z, vx, vy, vz = state
+    def pull(x: float, y: float, z: float, vx: float, vy: float) -> Vector:
         r2 = x * x + y * y + z * z
         central = gravity / (r2 * math.sqrt(r2))
-        oblate = 1.5 * J2 * central * PZ90_RADIUS**2 / r2
-        pull = -central - oblate * (1 - 5 * z * z / r2)
-        ax = (pull + rotation**2) * x + 2 * rotation * vy + ephemeris.ax
-        ay = (pull + rotation**2) * y - 2 * rotation * vx + ephemeris.ay
-        return vx, vy, vz, ax, ay, (pull - 2 * oblate) * z + ephemeris.az
+        oblate = bulge * central / r2
+        inward = -central - oblate * (1 - 5 * z * z / r2)
+        ax = (inward + spin) * x + 2 * rotation * vy + ephemeris.ax
+        ay = (inward + spin) * y - 2 * rotation * vx + ephemeris.ay
+        return ax, ay, (inward - 2 * oblate) * z + ephemeris.az
 
-    def advance(state: _State, rate: _State, seconds: float) -> _State:
-        return tuple([s + r * seconds for s, r in zip(state, rate, strict=True)])
-
-    state: _State = ephemeris.x, ephemeris.y, ephemeris.z, ephemeris.vx, ephemeris.vy, ephemeris.vz
+    x, y, z, vx, vy, vz = state
     steps = math.ceil(abs(dt) / _GLONASS_STEP)
     for _ in range(steps):
         h = dt / steps
-        k1 = rates(state)
-        k2 = rates(advance(state, k1, h / 2))
-        k3 = rates(advance(state, k2, h / 2))
-        k4 = rates(advance(state, k3, h))
-        slope = tuple([a + 2 * (b + c) + d for a, b, c, d in zip(k1, k2, k3, k4, strict=True)])
-        state = advance(state, slope, h / 6)
-    return state[0], state[1], state[2]
+        ux, uy, uz, ax, ay, az = vx, vy, vz, *pull(x, y, z, vx, vy)
+        dx, dy, dz, dvx, dvy, dvz = ux, uy, uz, ax, ay, az  # weighted sums of the four slopes
+        for ahead, weight in ((h / 2, 2), (h / 2, 2), (h, 1)):
+            px, py, pz = x + ux * ahead, y + uy * ahead, z + uz * ahead
+            ux, uy, uz = vx + ax * ahead, vy + ay * ahead, vz + az * ahead
+            ax, ay, az = pull(px, py, pz, ux, uy)
+            dx, dy, dz = dx + weight * ux, dy + weight * uy, dz + weight * uz
+            dvx, dvy, dvz = dvx + weight * ax, dvy + weight * ay, dvz + weight * az
+        x, y, z = x + dx * h / 6, y + dy * h / 6, z + dz * h / 6
+        vx, vy, vz = vx + dvx * h / 6, vy + dvy * h / 6, vz + dvz * h / 6
+    return x, y, z, vx, vy, vz

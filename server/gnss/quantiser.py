@@ -25,7 +25,7 @@ class Scale:
     def count(self, value: float, name: str = "value") -> int:
         """The nearest count. What does not fit is refused, never clamped."""
         size = 1 << self.bits
-        lowest = -size // 2 if self.signed else 0
+        lowest = -size >> 1 if self.signed else 0
         steps = (value - self.origin) / self.step
         if math.isfinite(steps):
             count = round(steps)

@@ -10,7 +10,7 @@ from .geodesy import SPEED_OF_LIGHT
 from .health import bad_signals
 from .observations import StationEpoch
 from .satellites import SIGNALS, Satellite, System
-from .sight import sight
+from .sight import arc_middle, arc_of, sight
 
 ELEVATION_MASK = 5.0  # degrees; below it reflections and the troposphere swamp the rest
 # A stormy ionosphere puts a low satellite some 40 m from the others.
@@ -48,12 +48,12 @@ def range_errors(
         ephemeris = ephemerides.get(satellite)
         if ephemeris is None or SIGNALS[satellite.system][0] in bad_signals(ephemeris):
             continue
-        seen = sight(ephemeris, observer, epoch.time)
-        if seen.elevation >= ELEVATION_MASK:
+        seen = sight(arc_of(ephemeris, arc_middle(epoch.time)), observer, epoch.time)
+        if (elevation := math.degrees(seen.elevation)) >= ELEVATION_MASK:
             delay = ephemeris.group_delay if isinstance(ephemeris, KeplerEphemeris) else 0.0
             excess = pseudorange - seen.pseudorange - SPEED_OF_LIGHT * delay
             group = groups.setdefault(clock_system(satellite.system), {})
-            group[satellite] = _Measured(excess, seen.rate, seen.elevation)
+            group[satellite] = _Measured(excess, seen.rate, elevation)
     return {s: error for group in groups.values() for s, error in _without_clock(group).items()}
 
 

@@ -17,7 +17,10 @@ class System(StrEnum):
     @property
     def constellation(self) -> "System":
         """Whose satellites these are: modernized GPS is the newer signals of the GPS ones."""
-        return System.GPS if self is System.MODERNIZED_GPS else self
+        return _CONSTELLATIONS[self]
+
+
+_CONSTELLATIONS = {system: system for system in System} | {System.MODERNIZED_GPS: System.GPS}
 
 
 LETTERS = {
@@ -39,7 +42,7 @@ class Satellite(NamedTuple):
     number: int
 
     def __str__(self) -> str:
-        return f"{LETTERS[self.system]}{self.number:02d}"
+        return LETTERS[self.system] + str(self.number).zfill(2)
 
     @property
     def prn(self) -> int:
@@ -80,6 +83,8 @@ class Signal(Enum):
         self.system = system
         self.index = index
         self.label = label
+
+    __hash__ = object.__hash__  # Enum's own is written in Python, and slows every set of signals
 
 
 # The first of each is the one that a single-frequency receiver uses.

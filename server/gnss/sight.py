@@ -5,17 +5,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from .ephemeris import Ephemeris
-from .geodesy import (
-    EARTH_RADIUS,
-    EARTH_ROTATION,
-    SPEED_OF_LIGHT,
-    Observer,
-    Vector,
-    difference,
-    dot,
-    turn_axes,
-)
-from .orbits import clock_offset, position
+from .geodesy import EARTH_ROTATION, SPEED_OF_LIGHT, Observer, Vector, difference
+from .orbits import clock_offset, positions
 
 # An orbit is a parabola to a centimetre for this long, so all places and requests share one.
 _ARC = 10  # s
@@ -25,72 +16,67 @@ class Sight(NamedTuple):
     pseudorange: float  # m, without the atmosphere
     rate: float  # m/s, of the pseudorange
     acceleration: float  # m/s²
-    azimuth: float  # degrees
-    elevation: float
+    azimuth: float  # rad, clockwise from north, between -π and π
+    elevation: float  # rad
     distance: float  # m
     crossing_speed: float  # m/s, at right angles to the line of sight
 
-    def spread(self, radius: float, height: float) -> tuple[float, float]:
-        """The most that pseudorange and rate differ this far along the ground, and up or down."""
-        level = 1.01 * radius  # for the ellipsoid, and for ground above it
-        upright = height + level**2 / (2 * EARTH_RADIUS)
-        offset, elevation = math.hypot(level, upright), math.radians(self.elevation)
-        metres = level * math.cos(elevation) + upright * abs(math.sin(elevation))
-        turn = offset / self.distance  # the sine of the most that the line of sight turns
-        return (
-            metres + offset * turn / 2,
-            self.crossing_speed * turn + abs(self.rate) * turn**2,
-        )
 
+class Arc(NamedTuple):
+    """An orbit and a clock around one instant. Vectors are Earth-fixed."""
 
-class _Arc(NamedTuple):
+    middle: int
     place: Vector
     velocity: Vector
     acceleration: Vector
-    clock: float
-    drift: float
+    clock: float  # m
+    drift: float  # m/s
 
 
-@lru_cache(maxsize=1024)
-def _arc(ephemeris: Ephemeris, middle: int) -> _Arc:
-    before, place, after = (position(ephemeris, middle + dt) for dt in (-_ARC, 0, _ARC))
+def arc_middle(time: float) -> int:
+    return round(time / _ARC) * _ARC
+
+
+@lru_cache(maxsize=1024)  # a reference station's epochs come every second
+def arc_of(ephemeris: Ephemeris, middle: int) -> Arc:
+    before, place, after = positions(ephemeris, (middle - _ARC, middle, middle + _ARC))
     x, y, z = difference(after, before)
     bend = difference(difference(after, place), difference(place, before))
     clock = clock_offset(ephemeris, middle)
-    return _Arc(
-        place=place,
+    return Arc(
+        middle,
+        place,
         velocity=(x / (2 * _ARC), y / (2 * _ARC), z / (2 * _ARC)),
         acceleration=(bend[0] / _ARC**2, bend[1] / _ARC**2, bend[2] / _ARC**2),
-        clock=clock,
-        drift=clock_offset(ephemeris, middle + 1) - clock,
+        clock=SPEED_OF_LIGHT * clock,
+        drift=SPEED_OF_LIGHT * (clock_offset(ephemeris, middle + 1) - clock),
     )
 
 
-def _ahead(value: Vector, rate: Vector, dt: float) -> Vector:
-    return value[0] + rate[0] * dt, value[1] + rate[1] * dt, value[2] + rate[2] * dt
+def sight(arc: Arc, observer: Observer, time: float) -> Sight:
+    """For the signal that arrives at `time`: it left earlier, and the Earth has turned since.
 
-
-def sight(ephemeris: Ephemeris, observer: Observer, time: float) -> Sight:
-    """For the signal that arrives at `time`: it left earlier, and the Earth has turned since."""
-    middle = round(time / _ARC) * _ARC
-    arc = _arc(ephemeris, middle)
-    distance = math.dist(arc.place, observer.position)
+    Each request for acquisition calls this for each satellite, so the vectors are written out.
+    """
+    middle, place, (vx, vy, vz), (ax, ay, az), clock, drift = arc
+    here, east, north, up = observer
     # The first guess is within 20 µs, in which no satellite moves a decimetre.
-    flight = distance / SPEED_OF_LIGHT
-    dt = time - middle - flight
-    sent_from = _ahead(arc.place, _ahead(arc.velocity, arc.acceleration, dt / 2), dt)
-    place = turn_axes(sent_from, EARTH_ROTATION * flight)
-    velocity = _ahead(arc.velocity, arc.acceleration, dt)
-    line = difference(place, observer.position)
-    distance = math.hypot(*line)
-    receding = dot(line, velocity) / distance
-    crossing_squared = max(dot(velocity, velocity) - receding**2, 0.0)
+    flight = math.dist(place, here) / SPEED_OF_LIGHT
+    dt, (x, y, z) = time - middle - flight, place
+    half, turn = dt / 2, EARTH_ROTATION * flight  # an angle so small that it equals its sine
+    x, y, z = x + (vx + ax * half) * dt, y + (vy + ay * half) * dt, z + (vz + az * half) * dt
+    x, y, z = x + y * turn - here[0], y - x * turn - here[1], z - here[2]
+    vx, vy, vz = vx + ax * dt, vy + ay * dt, vz + az * dt
+    distance = math.sqrt(x * x + y * y + z * z)
+    receding = (x * vx + y * vy + z * vz) / distance
+    crossing_squared = abs(vx * vx + vy * vy + vz * vz - receding * receding)
+    e, n = x * east[0] + y * east[1], x * north[0] + y * north[1] + z * north[2]
     return Sight(
-        pseudorange=distance - SPEED_OF_LIGHT * (arc.clock + arc.drift * dt),
-        rate=receding - SPEED_OF_LIGHT * arc.drift,
-        acceleration=(crossing_squared + dot(line, arc.acceleration)) / distance,
-        azimuth=observer.azimuth(place),
-        elevation=observer.elevation(place),
-        distance=distance,
-        crossing_speed=math.sqrt(crossing_squared),
+        distance - clock - drift * dt,
+        receding - drift,
+        (crossing_squared + x * ax + y * ay + z * az) / distance,
+        math.atan2(e, n),
+        math.atan2(x * up[0] + y * up[1] + z * up[2], math.sqrt(e * e + n * n)),
+        distance,
+        math.sqrt(crossing_squared),
     )

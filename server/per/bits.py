@@ -23,4 +23,4 @@ def named_bits(positions: Iterable[int], minimum_length: int = 1) -> BitString:
 
 def set_bits(bits: BitString) -> frozenset[int]:
     octets, length = bits
-    return frozenset(i for i in range(length) if octets[i // 8] & (0x80 >> i % 8))
+    return frozenset([i for i in range(length) if octets[i >> 3] & 0x80 >> (i & 7)])

@@ -12,6 +12,7 @@ from asn1tools.codecs import per, uper
 from . import schema
 from . import simple_types as simple
 from . import structured_types as structured
+from .decoders import AlignedDecoder, UnalignedDecoder
 from .errors import DecodeError
 
 Tree = dict[str, Any]
@@ -33,6 +34,7 @@ class Codec:
     def __init__(self, schema_name: str, *, aligned: bool = False) -> None:
         self._schema_name = schema_name
         self._rules = per if aligned else uper
+        self._decoder = AlignedDecoder if aligned else UnalignedDecoder
         self._types: dict[str, simple.Type] = {}
 
     def encode(self, value: Any, type_name: str = "PDU") -> bytes:
@@ -42,14 +44,18 @@ class Codec:
 
     def decode(self, octets: bytes, type_name: str = "PDU") -> Any:
         """Zero octets after the value are padding. Any others would be lost, so are refused."""
-        decoder = self._rules.Decoder(octets)
-        value = structured.decode_field("", self.type(type_name).decode, decoder)
-        end = (decoder.number_of_read_bits() + 7) // 8
-        if any(octets[end:]):
+        return self.decode_with_length(octets, type_name)[0]
+
+    def decode_with_length(self, octets: bytes, type_name: str) -> tuple[Any, int]:
+        """The value, and the number of octets before any padding."""
+        decoder = self._decoder(octets)
+        value = structured.decode_field("", self.type(type_name), decoder)
+        end = len(octets) - decoder.number_of_bits // 8
+        if end < len(octets) and any(octets[end:]):
             raise DecodeError(
                 f"the {type_name} ends after {end} of the {len(octets)} octets", bit_offset=8 * end
             )
-        return value
+        return value, end
 
     def type(self, name: str) -> simple.Type:
         if name not in self._types:

@@ -3,35 +3,46 @@
 These replace the library's own, which mishandle extension additions: see docs/codec.md.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import asn1tools
 from asn1tools.codecs import OutOfDataError
 
 from .errors import DecodeError, EncodeError, prefix_path
-from .simple_types import Bounded, Type, expected, extension_index, extension_name
+from .simple_types import Bounded, Integer, Type, expected, extension_index, extension_name
 
 Wrap = Callable[[Any], Type]
 
 
-def decode_field(step: str | int, decode: Callable[[Any], Any], decoder: Any) -> Any:
+FRAGMENT_OCTETS = 16_384  # a longer extension is cut up, X.691 11.9.3.8
+
+_FAILURES = (asn1tools.DecodeError, OutOfDataError, NotImplementedError, DecodeError)
+_AS_DIGITS = bytes.maketrans(b"\0\1", b"01")
+
+
+def decode_field(step: str | int, kind: Type, decoder: Any) -> Any:
     """Decode one field. A failure is given the field's name and, if it arose here, its offset."""
     remaining = decoder.number_of_bits
     try:
-        return decode(decoder)
-    except DecodeError as raised:
+        return kind.decode(decoder)
+    except _FAILURES as raised:
+        raise _located(raised, step, decoder.total_number_of_bits - remaining) from None
+
+
+def _located(raised: Exception, step: str | int, offset: int) -> DecodeError:
+    if isinstance(raised, DecodeError):
         error = raised
-    except OutOfDataError:
+    elif isinstance(raised, OutOfDataError):
         error = DecodeError("the octets end inside this field", "messageTooShort")
-    except asn1tools.DecodeError as raised:
+    elif isinstance(raised, asn1tools.DecodeError):
         error = DecodeError(raised.message[0].lower() + raised.message[1:].rstrip("."))
-    except NotImplementedError:
+    else:
         error = DecodeError("a length that no release of the protocol uses")
     if not error.path:
-        error.bit_offset += decoder.total_number_of_bits - remaining
+        error.bit_offset += offset
     prefix_path(error, step)
-    raise error
+    return error
 
 
 class Addition(Type):
@@ -53,16 +64,16 @@ class Addition(Type):
 
     def decode(self, decoder: Any) -> Any:
         decoder.align()
-        field_start = decoder.number_of_read_bits()
-        fragments = [
-            (decoder.number_of_read_bits(), decoder.read_bytes(length))
-            for length in decoder.read_length_determinant_chunks()
-        ]
-        octets = b"".join(fragment for _, fragment in fragments)
+        field_start, length = decoder.number_of_read_bits(), FRAGMENT_OCTETS
+        fragments, octets = [], b""
+        while length >= FRAGMENT_OCTETS:
+            length = decoder.read_length_determinant()
+            fragments.append((decoder.number_of_read_bits(), decoder.read_bytes(length)))
+            octets += fragments[-1][1]
         if self.content is None:
             return octets
         try:
-            return decode_field("", self.content.decode, type(decoder)(octets))
+            return decode_field("", self.content, type(decoder)(octets))
         except DecodeError as error:
             if error.cause == "messageTooShort":  # the PDU is whole, so the length is wrong
                 error.cause, error.reason = "incorrectData", "its extension ends inside this field"
@@ -115,68 +126,70 @@ class Structure(Type):
             raise
 
 
-class Constant(dict[str, Any]):
-    """A SEQUENCE value that never changes, and so keeps its encoding. For unaligned PER only."""
-
-    __slots__ = ("encoded",)
-
-    def __init__(self, fields: dict[str, Any]) -> None:
-        super().__init__(fields)
-        self.encoded: Any = None
-
-
 class Sequence(Structure):
     def __init__(self, compiled: Any, wrap: Wrap) -> None:
         super().__init__(compiled, compiled.root_members, compiled.additions, wrap)
         self.optional: list[str] = [member.name for member in compiled.optionals]
+        # The preamble has a bit for the extensions, then one for each optional member.
+        self._preamble_bits = self.extensible + len(self.optional)
+        self._extension_bit = 1 << len(self.optional)
+        flags = {name: 1 << place for place, name in enumerate(reversed(self.optional))}
+        self._flags = dict.fromkeys(self.root, 0) | flags
+        self._root_members = [(n, self._flags[n], member) for n, member in self.root.items()]
 
     def encode(self, value: Any, encoder: Any) -> None:
-        if type(value) is not Constant:
-            self._encode_fields(value, encoder)
-            return
-        if value.encoded is None:
-            alone = type(encoder)()
-            self._encode_fields(value, alone)
-            value.encoded = alone
-        encoder += value.encoded
-
-    def _encode_fields(self, value: Any, encoder: Any) -> None:
         if not isinstance(value, dict):
             raise expected("named fields", value)
-        added = {self._addition_index(name): name for name in value.keys() - self.root.keys()}
-        if self.extensible:
-            encoder.append_bit(bool(added))
-        for name in self.optional:
-            encoder.append_bit(name in value)
+        is_extended = self.encode_preamble(value, encoder)
         try:
             for name, member in self.root.items():
                 if name in value:
                     member.encode(value[name], encoder)
-                elif name not in self.optional:
+                elif not self._flags[name]:
                     raise EncodeError("this field is required")
         except EncodeError as error:
             prefix_path(error, name)
             raise
-        if added:
-            count = max(len(self.additions), max(added) + 1)
-            encoder.append_normally_small_length(count)
-            for index in range(count):
-                encoder.append_bit(index in added)
-            for _, name in sorted(added.items()):
+        if is_extended:
+            for name in self.encode_addition_map(value, encoder):
                 self._encode_member(name, value[name], encoder)
 
+    def encode_preamble(self, present: Iterable[str], encoder: Any) -> bool:
+        """Returns whether any of these members is an addition."""
+        preamble = 0
+        for name in present:
+            if (flag := self._flags.get(name)) is None:
+                self.member(name)  # refuses a misspelt name
+                flag = self._extension_bit
+            preamble |= flag
+        encoder.append_non_negative_binary_integer(preamble, self._preamble_bits)
+        return preamble >= self._extension_bit
+
+    def encode_addition_map(self, present: Iterable[str], encoder: Any) -> list[str]:
+        """Returns the additions among these members, in the order in which they follow."""
+        added = sorted((self._addition_index(n), n) for n in present if n not in self.root)
+        count = max(len(self.additions), added[-1][0] + 1)
+        encoder.append_normally_small_length(count)
+        bitmap = sum(1 << count - 1 - index for index, _ in added)
+        encoder.append_non_negative_binary_integer(bitmap, count)
+        return [name for _, name in added]
+
     def decode(self, decoder: Any) -> Any:
-        extended = self.extensible and decoder.read_bit()
-        absent = [name for name in self.optional if not decoder.read_bit()]
-        value = {
-            name: decode_field(name, member.decode, decoder)
-            for name, member in self.root.items()
-            if name not in absent
-        }
-        if extended:
+        preamble, value = decoder.read_non_negative_binary_integer(self._preamble_bits), {}
+        try:
+            for name, flag, member in self._root_members:
+                if preamble & flag == flag:
+                    remaining = decoder.number_of_bits
+                    value[name] = member.decode(decoder)
+        except _FAILURES as raised:
+            raise _located(raised, name, decoder.total_number_of_bits - remaining) from None
+        if preamble & self._extension_bit:
             count = decoder.read_normally_small_length()
-            for name in [self._addition_name(i) for i in range(count) if decoder.read_bit()]:
-                value[name] = decode_field(name, self.member(name).decode, decoder)
+            bitmap = decoder.read_non_negative_binary_integer(count)
+            while bitmap:
+                name = self._addition_name(count - bitmap.bit_length())
+                bitmap ^= 1 << bitmap.bit_length() - 1
+                value[name] = decode_field(name, self.members.get(name, UNKNOWN_ADDITION), decoder)
         return value
 
 
@@ -191,13 +204,16 @@ class Choice(Structure):
         if not (isinstance(value, tuple) and len(value) == 2 and isinstance(value[0], str)):
             raise expected("(alternative, value)", value)
         name, content = value
+        self.encode_index(name, encoder)
+        self._encode_member(name, content, encoder)
+
+    def encode_index(self, name: str, encoder: Any) -> None:
         if self.extensible:
             encoder.append_bit(name not in self.root)
         if name in self.root:
             self.compiled.encode_root_index(self._root_names.index(name), encoder)
         else:
             encoder.append_normally_small_non_negative_whole_number(self._addition_index(name))
-        self._encode_member(name, content, encoder)
 
     def decode(self, decoder: Any) -> Any:
         if self.extensible and decoder.read_bit():
@@ -207,7 +223,7 @@ class Choice(Structure):
             if index >= len(self.root):
                 raise DecodeError(f"expected an alternative 0..{len(self.root) - 1}, got {index}")
             name = self._root_names[index]
-        return name, decode_field(name, self.member(name).decode, decoder)
+        return name, decode_field(name, self.members.get(name, UNKNOWN_ADDITION), decoder)
 
 
 class SequenceOf(Bounded):
@@ -217,14 +233,22 @@ class SequenceOf(Bounded):
         if compiled.number_of_bits is None or compiled.has_extension_marker:
             raise NotImplementedError(f"{compiled.name}: a list needs fixed limits below 64K")
         self.element = wrap(compiled.element_type)
+        # Data bits come in lists of hundreds, which are packed in one step.
+        self._is_of_bits = isinstance(item := self.element, Integer) and (item.low, item.high) == (
+            0,
+            1,
+        )
         self._count = count
         count.set_restricted_to_range(compiled.minimum, compiled.maximum, False)
 
     def encode(self, value: Any, encoder: Any) -> None:
         if not isinstance(value, list):
             raise expected("a list", value)
-        self.check_size(len(value), "items", EncodeError)
-        self._count.encode(len(value), encoder)
+        self.encode_count(len(value), encoder)
+        if self._is_of_bits and set(map(type, value)) == {int} and set(value) <= {0, 1}:
+            bits = int(bytes(value).translate(_AS_DIGITS), 2)
+            encoder.append_non_negative_binary_integer(bits, len(value))
+            return
         for index, item in enumerate(value):
             try:
                 self.element.encode(item, encoder)
@@ -232,7 +256,11 @@ class SequenceOf(Bounded):
                 prefix_path(error, index)
                 raise
 
+    def encode_count(self, count: int, encoder: Any) -> None:
+        self.check_size(count, "items", EncodeError)
+        self._count.encode(count, encoder)
+
     def decode(self, decoder: Any) -> Any:
         count = self._count.decode(decoder)
         self.check_size(count, "items", DecodeError)
-        return [decode_field(index, self.element.decode, decoder) for index in range(count)]
+        return [decode_field(index, self.element, decoder) for index in range(count)]

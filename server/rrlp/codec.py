@@ -13,11 +13,16 @@ def encode(pdu: Tree, codec: Codec = R13) -> bytes:
 
 
 def decode(octets: bytes, codec: Codec = R13) -> Tree:
+    return decode_unpadded(octets, codec)[0]
+
+
+def decode_unpadded(octets: bytes, codec: Codec) -> tuple[Tree, bytes]:
+    """The PDU, and its octets without any padding after them."""
     try:
-        pdu: Tree = codec.decode(octets)
+        pdu, length = codec.decode_with_length(octets, "PDU")
         if pdu["component"][0].startswith("extension-"):
             raise DecodeError("a component from a later release of RRLP", bit_offset=3)
     except DecodeError as error:
         error.reference_number = octets[0] >> 5 if octets else 0
         raise
-    return pdu
+    return pdu, octets[:length]

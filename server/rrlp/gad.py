@@ -14,6 +14,7 @@ CELL_REACH = 35_000.0  # m: as far as a GSM timing advance goes, so the most a b
 CONFIDENCE = 68  # %
 
 _EARTH_RADIUS = 6_399_594.0  # m, of curvature at the poles: no distance comes out short
+_HALF_WAY_ROUND = math.pi * _EARTH_RADIUS
 
 # Metres for each uncertainty code.
 _HORIZONTAL = [10 * (1.1**code - 1) for code in range(128)]
@@ -25,7 +26,7 @@ class GadError(RrlpError):
     """Octets that are no shape or velocity, or a value that none can hold."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)  # never changed; `frozen` would triple its cost
 class Location:
     """`alt` is above the ellipsoid. `uncertainty` is a horizontal radius."""
 
@@ -38,7 +39,7 @@ class Location:
         require_range("latitude", self.lat, -90, 90)
         require_range("longitude", self.lon, -180, 180)
         require_range("altitude", self.alt or 0, -32767, 32767)
-        require_range("uncertainty", self.uncertainty, 0, math.pi * _EARTH_RADIUS)
+        require_range("uncertainty", self.uncertainty, 0, _HALF_WAY_ROUND)
 
 
 def require_range(name: str, value: float, low: float, high: float) -> None:
@@ -62,16 +63,18 @@ def encode_reference_location(location: Location, confidence: int = CONFIDENCE) 
     The ground may rise as far as it stretches, so a known altitude is as uncertain as the rest.
     """
     radius = uncertainty_code(location.uncertainty)
-    vertical = math.inf if location.alt is None else location.uncertainty
-    vertical_code = min(bisect_left(_VERTICAL, vertical), 127)
-    altitude = location.alt or 0
-    altitude_code = (0x8000 if altitude < 0 else 0) | int(abs(altitude))
-    ellipsoid = (radius, radius, 0, vertical_code, _confidence_code(confidence))
-    return b"\x90" + _point_octets(location) + altitude_code.to_bytes(2) + bytes(ellipsoid)
+    altitude, vertical = 0, 127
+    if location.alt is not None:
+        altitude = (0x8000 if location.alt < 0 else 0) | int(abs(location.alt))
+        vertical = min(bisect_left(_VERTICAL, location.uncertainty), 127)
+    ellipsoid = altitude << 40 | radius << 32 | radius << 24 | vertical << 8
+    return (
+        0x90 << 104 | _point(location) << 56 | ellipsoid | _confidence_code(confidence)
+    ).to_bytes(14)
 
 
 def encode_circle(location: Location) -> bytes:
-    return b"\x10" + _point_octets(location) + bytes([uncertainty_code(location.uncertainty)])
+    return b"\x10" + _point(location).to_bytes(6) + bytes([uncertainty_code(location.uncertainty)])
 
 
 def encode_arc(
@@ -95,13 +98,14 @@ def encode_arc(
     steps = min(max(math.ceil((start_angle + included_angle) / 2) - start, 1), 180)
     width = uncertainty_code(outer_radius - 5 * inner)
     sector = (width, start % 180, steps - 1, _confidence_code(confidence))
-    return b"\xa0" + _point_octets(centre) + inner.to_bytes(2) + bytes(sector)
+    return b"\xa0" + _point(centre).to_bytes(6) + inner.to_bytes(2) + bytes(sector)
 
 
-def _point_octets(location: Location) -> bytes:
-    latitude = min(int(abs(location.lat) * 2**23 / 90), 2**23 - 1)
+def _point(location: Location) -> int:
+    """Six octets."""
+    latitude = int(abs(location.lat) * 2**23 / 90) if abs(location.lat) < 90 else 2**23 - 1
     longitude = math.floor(location.lon * 2**24 / 360) % 2**24
-    return ((0x800000 if location.lat < 0 else 0) | latitude).to_bytes(3) + longitude.to_bytes(3)
+    return ((0x800000 if location.lat < 0 else 0) | latitude) << 24 | longitude
 
 
 def _confidence_code(percent: int) -> int:

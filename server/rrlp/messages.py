@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from .codec import Tree
 
+MAX_PDU = 242  # octets, clause 2.1
+
 # Where each component keeps the extended reference. Capability messages hold it directly.
 RELEASE_5_EXTENSIONS = {
     "msrPositionReq": "rel5-MsrPosition-Req-extension",

@@ -10,7 +10,9 @@ from .errors import EncodeError
 SYSTEMS = ("gps", "galileo", "sbas", "modernized_gps", "qzss", "glonass", "bds")
 
 _GPS = 0
+_GPS_ALONE = frozenset([_GPS])
 _RELEASE_7 = "rel7-MsrPosition-Req-extension"
+_ASSISTANCE = frozenset(["ganss-AssistData", "add-GPS-AssistData"])  # in that extension
 _AFTER_RELEASE_4 = ("rel5-MsrPosition-Req-extension", _RELEASE_7)
 
 # By methodType, the bits that satisfy it: in nonGANSSpositionMethods, then in a GANSS's method
@@ -25,9 +27,14 @@ _SUITABLE = {
 
 
 def without_assistance(request: Tree) -> Tree:
-    """The request alone, for when Assistance Data carries the satellite assistance."""
-    extension = _without(request.get(_RELEASE_7, {}), ["ganss-AssistData", "add-GPS-AssistData"])
-    return _with_release_7(_without(request, ["gps-AssistData"]), extension)
+    """The request alone, for when Assistance Data carries the satellite assistance.
+
+    One that holds none is returned as it is.
+    """
+    extension = request.get(_RELEASE_7, {})
+    if "gps-AssistData" not in request and _ASSISTANCE.isdisjoint(extension):
+        return request
+    return _with_release_7(_without(request, ["gps-AssistData"]), _without(extension, _ASSISTANCE))
 
 
 def _without(tree: Tree, fields: Iterable[str]) -> Tree:
@@ -59,7 +66,10 @@ def position_request(
 
 def systems_of(request: Tree) -> tuple[str, ...]:
     """The satellite systems that the body of a Measure Position Request allows."""
-    return tuple(SYSTEMS[bit] for bit in sorted(_system_bits(request)) if bit < len(SYSTEMS))
+    bits = _system_bits(request)
+    if bits is _GPS_ALONE:
+        return SYSTEMS[:1]
+    return tuple([name for bit, name in enumerate(SYSTEMS) if bit in bits])
 
 
 def response_seconds(request: Tree) -> int:
@@ -92,7 +102,7 @@ def _system_bits(request: Tree) -> frozenset[int]:
     if request["positionInstruct"]["positionMethod"] == "eotd":
         return frozenset()
     allowed = request.get(_RELEASE_7, {}).get("ganssPositionMethod")
-    return frozenset({_GPS}) if allowed is None else set_bits(allowed)
+    return _GPS_ALONE if allowed is None else set_bits(allowed)
 
 
 def _limited_to(request: Tree, able: set[int]) -> Tree | None:

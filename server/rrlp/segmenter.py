@@ -1,155 +1,159 @@
-"""Pseudo-segmentation (TS 44.031 2.5.9): packs pieces into PDUs by their measured size.
+"""Pseudo-segmentation (TS 44.031 2.5.9): packs encoded parts into Assistance Data PDUs.
 
-The cross-segment rules of A.4.2.4 and A.4.2.6 follow from how pieces are cut. A piece holds
-all that one element says of one satellite, with the mandatory fields around it, so no satellite
-is sent twice and mandatory fields repeat unchanged. An optional field that belongs to no
-satellite is in the element's first piece only, and an element's pieces keep their order.
+The cross-segment rules of A.4.2.4 and A.4.2.6 follow from how parts are cut. A part holds all
+that one element says of one satellite, with the mandatory fields around it, so no satellite is
+sent twice and mandatory fields repeat unchanged. An optional field that belongs to no satellite
+is in one part only.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
-from enum import IntEnum
-from functools import reduce
-from itertools import groupby
-from typing import Any, Generic, Protocol, TypeVar
+import sys
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from functools import cache
+from itertools import pairwise
+from typing import Any, Generic, TypeVar
 
-from ..per.structured_types import Constant
-from .codec import RrlpError, Tree
+import numpy as np
 
-MAX_PDU = 242  # octets, clause 2.1
+from ..per.frames import PADDING, Bits, Frame, bits_of, frame_of, length_bits_within, united
+from ..per.parts import LinearEncoder, Part, encode_part
+from ..per.runs import Run, Stretch, joined
+from ..per.simple_types import Type
+from .codec import R13, Tree
+from .dialects import Dialect
+from .errors import PduTooSmall
+from .messages import Reference, assistance_data
 
-# Lists whose entries are themselves containers, and the fields that tell their entries apart.
+P = TypeVar("P", bound=Part)
+
 _KEYED_LISTS = {
     "ganssGenericAssistDataList": ("ganssID", "sbasID"),
     "sgnTypeList": ("ganssSignalID",),
     "ganssDiffCorrectionsValidityPeriod": ("ganssSignalID",),
 }
+_LOWEST_BIT = np.ones(1, np.uint8)
+_HEAD_BITS = 7  # of a PDU before its body: the reference number and the choice of component
 
 
-class PduTooSmall(RrlpError):
-    """`max_pdu` cannot hold something that cannot be split."""
+def encode_body(dialect: Dialect, body: Tree) -> Part:
+    """`body` is part of an AssistanceData."""
+    return encode_part(_assistance_data(dialect), body, _KEYED_LISTS)
 
 
-class Stage(IntEnum):
-    """How soon a piece goes stale. A segment takes seconds on the air, so these go in order."""
-
-    LASTING = 0
-    FLEETING = 1
-    REFERENCE_TIME = 2
-
-
-class Packable(Protocol):
-    @property
-    def body(self) -> Tree:
-        """Part of an AssistanceData."""
-
-    @property
-    def stage(self) -> Stage: ...
-
-    @property
-    def run(self) -> Hashable:
-        """Pieces of one run are sent in the order given."""
+@cache
+def _assistance_data(dialect: Dialect) -> Type:
+    pdu: Any = dialect.codec.type("PDU")  # compiling the type again would take 40 ms
+    body: Type = pdu.member("component").member("assistanceData")
+    return body
 
 
-P = TypeVar("P", bound=Packable)
-
-
-@dataclass(frozen=True, slots=True, eq=False, weakref_slot=True)
 class Segment(Generic[P]):
-    pieces: tuple[P, ...]
-    body: Tree
-    size: int
+    """What one Assistance Data holds."""
+
+    __slots__ = ("frame", "free", "stretches")
+
+    def __init__(self, frame: Frame, free: int) -> None:
+        self.stretches: list[Stretch[P]] = []
+        self.frame = frame
+        self.free = free  # bits
+
+    @property
+    def parts(self) -> list[P]:
+        return [part for run, start, stop in self.stretches for part in run.parts[start:stop]]
+
+    def fill(self, run: Run[P], start: int) -> int:
+        """Takes as many parts from `start` on as fit, and returns where the rest begin."""
+        frame, ends = united(self.frame, run.parts[start].frame), run.ends
+        limit = ends[start] + self.free + self.frame.size - frame.size
+        if (stop := bisect_right(ends, limit, start) - 1) <= start:
+            return start
+        self.stretches.append((run, start, stop))
+        self.frame, self.free = frame, limit - ends[stop]
+        return stop
 
 
-EMPTY: Segment[Any] = Segment((), {}, 0)
+class Segmenter:
+    """For the PDUs of one delivery. A `max_pdu` of 0 is no limit."""
+
+    __slots__ = ("_empty", "_header", "_max_pdu", "_reference", "_room")
+
+    def __init__(self, dialect: Dialect, reference: Reference, max_pdu: int) -> None:
+        self._reference, self._max_pdu = reference, max_pdu
+        is_extended, length_bits = reference.extended is not None, length_bits_within(max_pdu)
+        self._header, self._empty = _header(dialect, is_extended, length_bits)
+        self._room = 8 * max_pdu - _HEAD_BITS - self._empty.size if max_pdu else sys.maxsize
+
+    def new_segment(self) -> Segment[P]:
+        return Segment(self._empty, self._room)
+
+    def pack(self, runs: Iterable[Run[P]], segments: list[Segment[P]]) -> None:
+        """Adds the runs to the last of `segments` and to new ones. Raises `PduTooSmall`.
+
+        Each part goes into the first segment with room, but never before an earlier one of its run.
+        """
+        candidates = segments[-1:]
+        for run in runs:
+            start, count, least = 0, len(run.parts), run.least
+            for segment in candidates:
+                if segment.free >= least and (start := segment.fill(run, start)) == count:
+                    break
+            while start < count:
+                segment = Segment(self._empty, self._room)
+                if (stop := segment.fill(run, start)) == start:
+                    stop = self._fill_exactly(segment, run, start)
+                segments.append(segment)
+                candidates.append(segment)
+                start = stop
+
+    def encode(self, segments: Sequence[Segment[P]], more: bool) -> list[bytes]:
+        """`more` says that another message follows the last of these."""
+        head, numbers = _head(self._reference.number), self._reference.extended or ()
+        header, _ = self._header.fields((True, *numbers))
+        pdus: list[Bits] = []
+        ends, end = [0], 0
+        for segment in segments:
+            if not more and segment is segments[-1]:
+                header, _ = self._header.fields((False, *numbers))
+            frame = segment.frame
+            body = frame.around(joined(frame, frame.constants | header, segment.stretches))
+            length = _HEAD_BITS + len(body)
+            pdus += head, body, PADDING[length & 7]
+            ends.append(end := end + (length + 7 >> 3))
+        # One step for all the PDUs is eight times quicker than `int` for each.
+        octets = np.packbits(
+            np.frombuffer("".join(pdus).encode(), np.uint8) & _LOWEST_BIT
+        ).tobytes()
+        return [octets[start:end] for start, end in pairwise(ends)]
+
+    def octets_alone(self, part: Part) -> int:
+        """The size of a PDU that holds nothing else."""
+        segment: Segment[Part] = Segment(self._empty, sys.maxsize)
+        segment.fill(Run([part]), 0)
+        return len(self.encode([segment], more=True)[0])
+
+    def _fill_exactly(self, segment: Segment[P], run: Run[P], start: int) -> int:
+        """A frame's size allows for the most padding, so a part may fit after all."""
+        part = run.parts[start]
+        if (size := self.octets_alone(part)) > self._max_pdu:
+            raise PduTooSmall(f"max_pdu {self._max_pdu} is too small: {part} needs {size} octets")
+        segment.stretches.append((run, start, start + 1))
+        segment.frame, segment.free = united(segment.frame, part.frame), -1
+        return start + 1
 
 
-def merge(first: Any, second: Any, name: str = "") -> Any:
-    """Both values in one. Neither is changed."""
-    if isinstance(first, dict):
-        shared = {key: merge(first[key], second[key], key) for key in first.keys() & second.keys()}
-        return first | second | shared
-    if isinstance(first, list):
-        if name not in _KEYED_LISTS:
-            return first + second
-        entries: dict[Hashable, Tree] = {}
-        for entry in first + second:
-            key = tuple(map(entry.get, _KEYED_LISTS[name]))
-            entries[key] = merge(entries[key], entry) if key in entries else entry
-        return list(entries.values())
-    if isinstance(first, tuple) and isinstance(first[1], list) and first[0] == second[0]:
-        return first[0], first[1] + second[1]
-    if first != second:
-        raise AssertionError(f"two pieces disagree about {name}")
-    return first
+@cache
+def _head(number: int) -> Bits:
+    pdu = assistance_data(Reference(number), {}, more=True)
+    return bits_of(R13.type("PDU").encode, pdu)[:_HEAD_BITS]
 
 
-def with_constant_entries(value: Any, name: str = "") -> Any:
-    """Packing encodes each entry of a piece many times over. This makes all but the first free."""
-    if isinstance(value, dict):
-        return {key: with_constant_entries(inner, key) for key, inner in value.items()}
-    if isinstance(value, tuple) and isinstance(value[1], list):
-        return value[0], with_constant_entries(value[1])
-    if isinstance(value, list):
-        return list(map(with_constant_entries if name in _KEYED_LISTS else _constant, value))
-    return value
+@cache
+def _header(dialect: Dialect, is_extended: bool, length_bits: int) -> tuple[LinearEncoder, Frame]:
+    """`moreAssDataToBeSent` and any extended reference, which every segment has."""
 
+    def encode(more: int, smlc_code: int, transaction: int) -> Part:
+        reference = Reference(0, (smlc_code, transaction) if is_extended else None)
+        return encode_body(dialect, assistance_data(reference, {}, bool(more))["component"][1])
 
-def _constant(entry: Any) -> Any:
-    if isinstance(entry, tuple):
-        return entry[0], _constant(entry[1])
-    return Constant(entry) if isinstance(entry, dict) else entry
-
-
-def pack(
-    pieces: Iterable[P],
-    measure: Callable[[Tree], int],
-    max_pdu: int,
-    after: Sequence[Segment[P]] = (),
-) -> list[Segment[P]]:
-    """`measure` gives the octets of the PDU around a body. A `max_pdu` of 0 is no limit.
-
-    The result begins with the segments `after`, the last of which is filled up first.
-    """
-    ordered, segments = sorted(pieces, key=lambda piece: piece.stage), list(after)
-    if not max_pdu:
-        ordered = [piece for segment in after for piece in segment.pieces] + ordered
-        body: Tree = reduce(merge, (piece.body for piece in ordered), {})
-        return [Segment(tuple(ordered), body, measure(body))] if ordered else []
-    for stage, members in groupby(ordered, key=lambda piece: piece.stage):
-        runs: dict[Hashable, list[P]] = {}
-        for piece in members:
-            runs.setdefault(piece.run, []).append(piece)
-        earliest = max(len(segments) - 1, 0)
-        queue = list(runs.values())
-        if stage is Stage.LASTING:  # large pieces first, so that small ones fill the gaps
-            queue.sort(key=lambda run: -measure(run[-1].body))
-        for run in queue:
-            _place(run, segments, earliest, measure, max_pdu)
-    return segments
-
-
-def _place(
-    run: Sequence[P],
-    segments: list[Segment[P]],
-    index: int,
-    measure: Callable[[Tree], int],
-    max_pdu: int,
-) -> None:
-    """Fills each segment from `index` on with as many of the run's next pieces as it holds."""
-    stride = 1
-    while run:
-        segment = segments[index] if index < len(segments) else EMPTY
-        taken = run[:stride]
-        body = reduce(merge, (piece.body for piece in taken), segment.body)
-        if (size := measure(body)) <= max_pdu:
-            segments[index : index + 1] = [Segment((*segment.pieces, *taken), body, size)]
-            # A run's pieces are much alike, so guess how many more fit, and measure that.
-            stride = max(1, (max_pdu - size) * len(taken) // max(size - segment.size, 1))
-            run = run[len(taken) :]
-        elif len(taken) > 1:
-            stride = 1
-        elif segment.pieces:
-            index += 1
-        else:
-            raise PduTooSmall(f"max_pdu {max_pdu} is too small: {run[0]} needs {size} octets")
+    encoder = LinearEncoder(encode, 3)
+    return encoder, frame_of(encoder.blank.frame.root, encoder.blank.frame.fields, length_bits)

@@ -1,5 +1,6 @@
 """One handset's procedures, one after another (TS 44.031 2.5.8a). A transport drives this."""
 
+from copy import copy
 from dataclasses import replace
 
 from .codec import R13, Codec, Tree
@@ -58,6 +59,13 @@ class Session:
     def interrupt(self, now: float) -> list[Event]:
         """After a handover: what was acknowledged is kept (2.1), and the rest goes again."""
         return [running.interrupt(now)] if (running := self._running) else []
+
+    def saved(self) -> Procedure | None:
+        """The state, for `restore` to undo a call that its source has broken off."""
+        return copy(self._latest)
+
+    def restore(self, saved: Procedure | None) -> None:
+        self._latest = saved
 
     def abort(self, reason: str) -> list[Event]:
         return [running.finish(Outcome.ABORTED, reason)] if (running := self._running) else []

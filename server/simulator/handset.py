@@ -7,11 +7,17 @@ from ..gnss.satellites import Satellite, System
 from ..per.bits import named_bits
 from ..rrlp.codec import RrlpError, Tree, decode, encode
 from ..rrlp.gad import Location, encode_reference_location
-from ..rrlp.messages import Reference, assistance_data_ack, message, protocol_error, reference_of
+from ..rrlp.messages import (
+    MAX_PDU,
+    Reference,
+    assistance_data_ack,
+    message,
+    protocol_error,
+    reference_of,
+)
 from ..rrlp.position_requests import SYSTEMS as BY_METHOD_BIT
 from ..rrlp.position_requests import systems_of
 from ..rrlp.requested import RequestedGps, encode_requested_gps
-from ..rrlp.segmenter import MAX_PDU
 from .held_assistance import HeldAssistance, are_enough, read_segment
 from .scenario import Failure, Scenario
 from .transcript import Turn, describe_segment

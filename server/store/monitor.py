@@ -10,6 +10,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from operator import attrgetter
 from typing import NamedTuple, cast
 
+from .. import time_budget
 from ..gnss.ephemeris import Ephemeris
 from ..gnss.observations import OBSERVED_MESSAGES, Station, StationEpoch
 from ..gnss.range_errors import range_errors
@@ -72,6 +73,7 @@ class Watch:
         return cast(Ephemeris | None, self._in_force(series, time))
 
     def _check(self, epoch: StationEpoch) -> _Check:
+        time_budget.check()
         ephemerides = {s: self._ephemeris(s, epoch.time) for s in epoch.pseudoranges}
         errors = range_errors(epoch, ephemerides)
         excessive = frozenset(s for s, error in errors.items() if error.is_excessive)

@@ -10,8 +10,9 @@ from operator import attrgetter
 from ..gnss.models import LeapReport
 from ..gnss.records import Record
 from ..gnss.time import KNOWN_LEAPS, LeapSeconds
+from .kept import Kept
 from .monitor import Monitor
-from .sky import Mark, Sky
+from .sky import Conditions, Mark, Sky
 
 _VALID_FROM = attrgetter("valid_from")
 _SKIES_KEPT = 8
@@ -30,6 +31,7 @@ class Snapshot:
     series: Mapping[Hashable, tuple[Record, ...]] = field(default_factory=dict)  # by valid_from
     marks: frozenset[Mark] = frozenset()
     simulated: bool = False
+    kept: Kept = field(default_factory=dict, init=False, repr=False)
     _skies: dict[int, Sky] = field(default_factory=dict, init=False, repr=False)
     _inherited: list[Sky] = field(default_factory=list, init=False, repr=False)
 
@@ -37,9 +39,7 @@ class Snapshot:
         """The first real record ends a simulation, so the two never mix."""
         series = {key: kept for key, kept in {**self.series, **change.series}.items() if kept}
         snapshot = Snapshot(series, change.marks, self.simulated and not change.series)
-        # A leap that is only announced is in no sky, yet changes what is served.
-        if change.marks == self.marks and LeapReport not in change.series:
-            snapshot._inherited.extend(self._known_skies()[:_SKIES_KEPT])
+        snapshot._inherited.extend(self._known_skies()[:_SKIES_KEPT])
         snapshot.monitor.take_over(self.monitor, change.series)
         return snapshot
 
@@ -67,7 +67,7 @@ class Snapshot:
         return Monitor(self.series, partial(_in_force, self.series))
 
     def sky(self, time: float) -> Sky:
-        """The same object for as long as the same records and alarms are in force.
+        """The same object for as long as the same records, marks and alarms are in force.
 
         Station epochs are not among its records, or every one of them would make a new sky.
         """
@@ -80,15 +80,16 @@ class Snapshot:
             for key, records in self.series.items()
             if key not in stations and (record := pick(records, second))
         }
-        same = (s for s in self._known_skies() if s.alarms == alarms and s.records == chosen)
-        sky = next(same, None)
+        content = chosen, Conditions(self.marks, self.leaps, self.simulated), alarms
+        known = self._known_skies()
+        sky = next((s for s in known if (s.records, s.conditions, s.alarms) == content), None)
         if len(self._skies) >= _SKIES_KEPT:
             self._skies.clear()
-        self._skies[second] = sky = sky or Sky(chosen, self.marks, alarms)
+        self._skies[second] = sky = sky or Sky(*content, earlier=known)
         return sky
 
     def _known_skies(self) -> list[Sky]:
-        return list(dict.fromkeys([*self._skies.copy().values(), *self._inherited]))
+        return list(dict.fromkeys([*reversed(self._skies.copy().values()), *self._inherited]))
 
 
 def _in_force(

@@ -2,7 +2,7 @@
 
 from ..assistance.context import Context
 from ..assistance.elements.almanac import almanac
-from ..assistance.pieces import Piece, generic_entries, left_out
+from ..assistance.entries import Entry, generic_entries, left_out
 from ..assistance.request import Element
 from ..gnss.quantiser import DoesNotFit
 from ..gnss.satellites import SbasProvider, System
@@ -24,23 +24,23 @@ _GANSS_NAMES = {
 
 def almanacs(context: Context, protocol: Protocol) -> Made:
     groups = yield from grouped(almanac(context))
-    for (system, provider), pieces in groups.items():
+    for (system, provider), entries in groups.items():
         if system is System.GPS:
-            yield from _gps(protocol, pieces)
+            yield from _gps(protocol, entries)
         else:
-            yield from _ganss(protocol, system, provider, pieces)
+            yield from _ganss(protocol, system, provider, entries)
 
 
-def _gps(protocol: Protocol, pieces: list[Piece]) -> Made:
-    excess = [piece.satellite for piece in pieces[_GPS_LIMIT:] if piece.satellite]
+def _gps(protocol: Protocol, entries: list[Entry]) -> Made:
+    excess = [entry.satellite for entry in entries[_GPS_LIMIT:] if entry.satellite]
     reason = f"the element holds at most {_GPS_LIMIT}"
-    yield from left_out(System.GPS, Element.ALMANAC, excess, reason)
-    sources = [piece.body["gps-AssistData"]["controlHeader"]["almanac"] for piece in pieces]
+    yield from left_out(System.GPS, Element.ALMANAC, {reason: excess})
+    sources = [entry.body["gps-AssistData"]["controlHeader"]["almanac"] for entry in entries]
     items = [
         tables.GPS.fill(protocol.codec, source["almanacList"][0]) | {"data-id": _LNAV_DATA_ID}
         for source in sources[:_GPS_LIMIT]
     ]
-    additional = pieces[0].body["rel7-AssistanceData-Extension"]["add-GPS-AssistData"]
+    additional = entries[0].body["rel7-AssistanceData-Extension"]["add-GPS-AssistData"]
     complete = additional["add-GPS-controlHeader"]["gpsAlmanac-R10-Ext"]["completeAlmanacProvided"]
     extensions = [protocol.extension("CompleteAlmanacProvided", complete and not excess)]
     if rest := items[_GPS_IN_ROOT:]:
@@ -54,22 +54,22 @@ def _gps(protocol: Protocol, pieces: list[Piece]) -> Made:
 
 
 def _ganss(
-    protocol: Protocol, system: System, provider: SbasProvider | None, pieces: list[Piece]
+    protocol: Protocol, system: System, provider: SbasProvider | None, entries: list[Entry]
 ) -> Made:
-    header = _header(pieces[0])
+    header = _header(entries[0])
     items = []
-    for piece in pieces:
-        model, counts = generic_entries(piece.body)[0]["ganssAlmanacModel"]["ganssAlmanacList"][0]
+    for entry in entries:
+        model, counts = generic_entries(entry.body)[0]["ganssAlmanacModel"]["ganssAlmanacList"][0]
         if model == tables.BDS_MODEL:  # in UMTS each satellite has the toa
             counts = {"bdsAlmToa": header["toa"]} | counts
         try:
             items.append(tables.MODELS[protocol][model].item.fill(protocol.codec, counts))
         except DoesNotFit as error:
-            assert piece.satellite is not None
-            yield from left_out(system, Element.ALMANAC, [piece.satellite], str(error))
+            assert entry.satellite is not None
+            yield from left_out(system, Element.ALMANAC, {str(error): [entry.satellite]})
     if not items:
         return
-    complete = header["completeAlmanacProvided"] and len(items) == len(pieces)
+    complete = header["completeAlmanacProvided"] and len(items) == len(entries)
     type_name, week = _GANSS_NAMES[protocol]
     value = {
         week: header["weekNumber"],
@@ -79,11 +79,11 @@ def _ganss(
     yield InformationElement(type_name, system, value, provider)
 
 
-def _header(first: Piece) -> Tree:
+def _header(first: Entry) -> Tree:
     """The fields that belong to no satellite, which RRLP spreads over three releases."""
-    (entry,) = generic_entries(first.body)
-    outgrown = entry.get("ganssAlmanacModel-R12-Ext", {})
-    header: Tree = entry["ganssAlmanacModel"] | entry["ganssAlmanacModel-R10-Ext"]
+    (generic,) = generic_entries(first.body)
+    outgrown = generic.get("ganssAlmanacModel-R12-Ext", {})
+    header: Tree = generic["ganssAlmanacModel"] | generic["ganssAlmanacModel-R10-Ext"]
     return header | {name.removesuffix("-ext"): count for name, count in outgrown.items()}
 
 

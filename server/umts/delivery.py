@@ -8,10 +8,10 @@ from pydantic import field_validator
 
 from ..assistance.context import Context
 from ..assistance.delivery import NothingToServe
-from ..assistance.options import AssistanceRequest
-from ..assistance.pieces import Omission
+from ..assistance.entries import Omission
+from ..assistance.options import JsonOptions
 from ..assistance.report import omissions_json
-from ..assistance.request import Element, exists
+from ..assistance.request import ELEMENTS_OF, Element
 from ..assistance.service import Service
 from ..gnss.satellites import System
 from ..gnss.time import GpsTime
@@ -33,7 +33,7 @@ _BUILDERS: dict[Element, Callable[[Context, Protocol], Made]] = {
 }
 
 _GANSS = set(System) - {System.GPS}
-_WITH_TIME_MODEL = {system for system in System if exists(Element.TIME_MODEL, system)}
+_WITH_TIME_MODEL = {system for system in System if Element.TIME_MODEL in ELEMENTS_OF[system]}
 # The elements that we build in each protocol, and the systems for which they are defined.
 _CARRIED = {
     Protocol.NBAP: {Element.ALMANAC: set(System), Element.TIME_MODEL: _WITH_TIME_MODEL},
@@ -47,7 +47,7 @@ _CARRIED = {
 }
 
 
-class UmtsRequest(AssistanceRequest):
+class UmtsOptions(JsonOptions):
     """What shapes RRLP's PDUs, such as `max_pdu`, has no effect on these elements."""
 
     protocol: Protocol
@@ -68,25 +68,23 @@ class UmtsDelivery(NamedTuple):
     omitted: tuple[Omission, ...]
 
 
-def deliver_umts(service: Service, asked: UmtsRequest) -> UmtsDelivery:
+def deliver_umts(service: Service, asked: UmtsOptions) -> UmtsDelivery:
     """Raises `NothingToServe` and `RequestError`."""
-    time = service.store.current.leaps.from_utc(asked.time) if asked.time else service.now()
-    snapshot = service.store.snapshot(time)
-    request = service.desk(asked, snapshot, time).from_json(asked).request
+    snapshot, time = service.moment(asked)
+    request = service.reader(asked, snapshot, time).from_json(asked)
     protocol, carried = asked.protocol, _CARRIED[asked.protocol]
     parts, omitted = [], []
     for part in request.parts:
         served = frozenset(e for e in part.elements if part.system in carried.get(e, ()))
-        parts.append(replace(part, elements=served))
+        parts.append(part._replace(elements=served))
         omitted += [
             Omission(part.system, element, _why_not_carried(protocol, element))
             for element in sorted(part.elements - served)
             if asked.elements or element in carried  # RRLP's other defaults were not asked for
         ]
-    place = service.place(asked, None)
-    context = Context(replace(request, parts=tuple(parts)), snapshot, time, place)
+    context = Context(replace(request, parts=parts), snapshot, time)
     ies = []
-    for element in carried:
+    for element in filter(context.asking.__contains__, carried):
         for made in _BUILDERS[element](context, protocol):
             if isinstance(made, Omission):
                 omitted.append(made)

@@ -2,7 +2,7 @@
 
 from ..assistance.context import Context
 from ..assistance.elements.ionosphere import ionosphere
-from ..assistance.pieces import Omission, ganss_header
+from ..assistance.entries import Omission, ganss_header
 from ..assistance.request import Element
 from ..gnss.satellites import System
 from .fields import FieldTable
@@ -20,11 +20,11 @@ def ionosphere_models(context: Context, protocol: Protocol) -> Made:
     for built in ionosphere(context):
         if isinstance(built, Omission):
             yield built
-        elif built.system is not System.GALILEO:  # RRLP would send Klobuchar's in its place
+        elif built.first.system is not System.GALILEO:  # RRLP would send Klobuchar's in its place
             reason = "no NeQuick model is valid at this time"
             yield Omission(System.GALILEO, Element.IONOSPHERE, reason)
         else:
-            header = ganss_header(built.body["rel7-AssistanceData-Extension"])
+            header = ganss_header(built.first.body["rel7-AssistanceData-Extension"])
             model = header["ganssCommonAssistData"]["ganssIonosphericModel"]
             value = _NEQUICK.fill(protocol.codec, model["ganssIonoModel"])
             if storms := model.get("ganssIonoStormFlags"):

@@ -2,7 +2,7 @@
 
 from ..assistance.context import Context
 from ..assistance.elements.navigation import navigation
-from ..assistance.pieces import generic_entries, left_out
+from ..assistance.entries import generic_entries, left_out
 from ..assistance.request import Element
 from ..gnss.ephemeris import GlonassEphemeris, Message
 from ..gnss.quantiser import DoesNotFit
@@ -35,30 +35,30 @@ _MODELS = {
 def navigation_models(context: Context, protocol: Protocol) -> Made:
     groups = yield from grouped(navigation(context))
     indication = {"non-broadcastIndication": "true"} if context.snapshot.simulated else {}
-    for (system, provider), pieces in groups.items():
+    for (system, provider), entries in groups.items():
         items = []
-        for piece in pieces:
-            assert piece.satellite is not None
-            (entry,) = generic_entries(piece.body)[0]["ganssNavigationModel"]["ganssSatelliteList"]
+        for entry in entries:
+            assert entry.satellite is not None
+            (item,) = generic_entries(entry.body)[0]["ganssNavigationModel"]["ganssSatelliteList"]
             try:
-                items.append(_satellite(context, protocol, piece.satellite, entry))
+                items.append(_satellite(context, protocol, entry.satellite, item))
             except DoesNotFit as error:
-                yield from left_out(system, Element.NAVIGATION, [piece.satellite], str(error))
+                yield from left_out(system, Element.NAVIGATION, {str(error): [entry.satellite]})
         if items:
             value = {"ganssSatInfoNavList": items, **indication}
             yield InformationElement(_TYPE_NAME, system, value, provider)
 
 
-def _satellite(context: Context, protocol: Protocol, satellite: Satellite, entry: Tree) -> Tree:
-    orbit = _model(protocol, *entry["ganssOrbitModel"])
+def _satellite(context: Context, protocol: Protocol, satellite: Satellite, item: Tree) -> Tree:
+    orbit = _model(protocol, *item["ganssOrbitModel"])
     record = context.sky.ephemerides[satellite].get(Message.FDMA)
     if isinstance(record, GlonassEphemeris) and record.m is None:
         del orbit["glonassECEF"]["gloM"]  # RRLP has to send one, known or not
     return {
-        "satId": entry["svID"],
-        "svHealth": bit_string(_health(entry), 6),
-        "iod": bit_string(entry.get("iodMSB", 0) << 10 | entry["iod"], 11),
-        "ganssClockModel": _model(protocol, *entry["ganssClockModel"]),
+        "satId": item["svID"],
+        "svHealth": bit_string(_health(item), 6),
+        "iod": bit_string(item.get("iodMSB", 0) << 10 | item["iod"], 11),
+        "ganssClockModel": _model(protocol, *item["ganssClockModel"]),
         "ganssOrbitModel": orbit,
     }
 
@@ -68,9 +68,9 @@ def _model(protocol: Protocol, choice: str, counts: Tree) -> Tree:
     return {name: _MODELS[name].fill(protocol.codec, counts)}
 
 
-def _health(entry: Tree) -> int:
+def _health(item: Tree) -> int:
     """RRLP's five bits, after its extra one for QZSS L1, or else before a reserved one (note 1)."""
-    five = sum(16 >> position for position in set_bits(entry["svHealth"]))
-    if "svHealthMSB" in entry:
-        return len(set_bits(entry["svHealthMSB"])) << 5 | five
+    five = sum(16 >> position for position in set_bits(item["svHealth"]))
+    if "svHealthMSB" in item:
+        return len(set_bits(item["svHealthMSB"])) << 5 | five
     return five << 1

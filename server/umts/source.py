@@ -3,8 +3,8 @@
 from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
-from ..assistance.pieces import Built, Omission, Piece
-from ..gnss.satellites import SBAS_PROVIDERS, SbasProvider, System
+from ..assistance.entries import Built, Entry, Omission
+from ..gnss.satellites import SbasProvider, System
 from ..rrlp.codec import Tree
 
 
@@ -16,16 +16,17 @@ class InformationElement(NamedTuple):
 
 
 Made = Iterator[InformationElement | Omission]
-Groups = dict[tuple[System, SbasProvider | None], list[Piece]]
+Groups = dict[tuple[System, SbasProvider | None], list[Entry]]
 
 
 def grouped(built: Built) -> Generator[Omission, None, Groups]:
-    """Passes the omissions on, and returns the pieces by system. Each SBAS is one of its own."""
+    """Passes the omissions on, and returns the entries by system. Each SBAS is one of its own."""
     groups: Groups = {}
     for item in built:
         if isinstance(item, Omission):
             yield item
-        elif item.system is not None:
-            provider = SBAS_PROVIDERS.get(item.satellite) if item.satellite else None
-            groups.setdefault((item.system, provider), []).append(item)
+            continue
+        for entry in item.parts:
+            assert entry.system is not None
+            groups.setdefault((entry.system, entry.provider), []).append(entry)
     return groups

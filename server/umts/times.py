@@ -1,10 +1,10 @@
 """Reference time (TS 25.453 9.2.2.124) and time models (9.2.2.125, TS 25.433 9.2.1.96)."""
 
 from ..assistance.context import Context
-from ..assistance.elements.reference_time import ganss_time
+from ..assistance.elements.reference_time import epochs, ganss_time
 from ..assistance.elements.time_model import time_model
+from ..assistance.entries import Omission, generic_entries
 from ..assistance.numbering import GANSS_IDS, TIME_OFFSET_IDS
-from ..assistance.pieces import Omission, generic_entries
 from ..assistance.request import Element
 from ..gnss.quantiser import DoesNotFit
 from ..gnss.satellites import System
@@ -34,9 +34,9 @@ _TIME_MODELS = {
 
 
 def reference_times(context: Context, protocol: Protocol) -> Made:
-    for part in context.asking(Element.REFERENCE_TIME):
+    for part in context.asking[Element.REFERENCE_TIME]:
         try:
-            cycle, day, second = ganss_time(context, part.system)
+            cycle, day, second = ganss_time(epochs(context)[1], part.system, context.snapshot.leaps)
         except DoesNotFit as error:
             yield Omission(part.system, Element.REFERENCE_TIME, str(error))
             continue
@@ -50,10 +50,10 @@ def reference_times(context: Context, protocol: Protocol) -> Made:
 def time_models(context: Context, protocol: Protocol) -> Made:
     table = _TIME_MODELS[protocol]
     groups = yield from grouped(time_model(context))
-    for (system, _), pieces in groups.items():
-        for piece in pieces:
-            (entry,) = generic_entries(piece.body)
-            (model,), (whole,) = entry["ganssTimeModel"], entry["ganssTimeModel-R10-Ext"]
+    for (system, _), entries in groups.items():
+        for entry in entries:
+            (generic,) = generic_entries(entry.body)
+            (model,), (whole,) = generic["ganssTimeModel"], generic["ganssTimeModel-R10-Ext"]
             other = {"gnssTOID": _OTHER_SYSTEMS[model["gnssTOID"]]}
             value = table.fill(protocol.codec, model | other)
             value["ie-Extensions"] = [protocol.extension("GANSS-Delta-T", whole["deltaT"])]

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from smlc.assistance.delivery import NothingToServe
 from smlc.assistance.request import Element
 from smlc.gnss.satellites import System
-from smlc.rrlp.segmenter import PduTooSmall
+from smlc.rrlp.errors import PduTooSmall
 from tests.judges import tshark
 from tests.judges.handset import in_one_order
 from tests.serving import TOKYO, ask, simulated_service

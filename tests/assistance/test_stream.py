@@ -3,10 +3,11 @@
 import pytest
 
 from smlc.assistance.options import AssistanceSettings
-from smlc.assistance.place import place_at
+from smlc.assistance.place import Place
 from smlc.assistance.stream import AssistanceSource
 from smlc.feeds.formats import read_content
 from smlc.rrlp.codec import decode
+from smlc.rrlp.gad import Location
 from smlc.rrlp.messages import Reference
 from smlc.rrlp.position_requests import position_request
 from smlc.rrlp.procedure_api import Need
@@ -17,7 +18,7 @@ from tests.judges.handset import Received, in_one_order
 from tests.serving import ask, service_of, simulated_service, utc_of
 
 START = 2400 * 604_800 + 40_000
-PLACE = place_at(48.0, 11.0, None, 3000.0)
+PLACE = Place(Location(48.0, 11.0, None, 3000.0))
 
 
 def opened(systems, method=("msBased", 19), *, service=None, place=PLACE, start=START, **settings):
@@ -110,7 +111,7 @@ def test_acquisition_over_several_segments_is_for_the_time_in_the_first():
 def test_corrections_over_several_segments_keep_one_reference_time():
     recording = GeneratedStation(["gps"]).recording(range(0, 60, 3))
     service = service_of([*sky_records(), *read_content(recording, NOON).records])
-    place, elements = place_at(HERE["lat"], HERE["lon"], None, 3000.0), "differential"
+    place, elements = Place(Location(HERE["lat"], HERE["lon"], None, 3000.0)), "differential"
     _, stream = opened(
         ["gps"], service=service, place=place, start=NOON + 10, ms_based=elements, max_pdu=50
     )

@@ -4,7 +4,7 @@ import subprocess
 
 from typer.testing import CliRunner
 
-from smlc.assistance.options import AssistanceRequest
+from smlc.assistance.options import JsonOptions
 from smlc.cli import app
 from tests.running import SMLC
 from tests.serving import simulated_service
@@ -40,7 +40,7 @@ def test_a_caret_shows_where_a_pdu_breaks():
 
 
 def test_the_dialect_reaches_both_commands():
-    request = AssistanceRequest(systems="galileo", elements="navigation", dialect="draft-r7")
+    request = JsonOptions(systems="galileo", elements="navigation", dialect="draft-r7")
     pdu = simulated_service().assist(request).pdus[0].hex()
     document = smlc("decode", DRAFT, pdu).stdout
     assert "keplerToeLSB" in document

@@ -6,7 +6,7 @@ from datetime import datetime
 
 import pytest
 
-from smlc.assistance.options import AssistanceRequest
+from smlc.assistance.options import JsonOptions
 from smlc.explain.readings import by_holder
 from smlc.explain.tree import as_lines, explain
 from smlc.rrlp.codec import decode
@@ -24,7 +24,7 @@ NOW = receiver.gps_seconds(datetime(2026, 3, 4, 12, 0, 18))
 def explained(system, element, **options):
     """What a handset receives, and the nodes of the same unsplit PDU."""
     place = TOKYO if system == "qzss" else ESBC
-    request = AssistanceRequest(
+    request = JsonOptions(
         systems=system,
         elements=element,
         time="2026-03-04T12:00Z",

@@ -5,7 +5,7 @@ from functools import cache
 
 import pytest
 
-from smlc.assistance.options import AssistanceRequest
+from smlc.assistance.options import JsonOptions
 from smlc.gnss.orbits import position
 from smlc.rrlp.codec import decode, encode
 from smlc.rrlp.gad import Location
@@ -25,7 +25,7 @@ NOON = "2024-03-01T12:00:00Z"
 @cache
 def delivery(systems="gps", elements=None):
     options = {"systems": systems, "elements": elements, "location": ESBC, "time": NOON}
-    return SERVICE.assist(AssistanceRequest(**options)).pdus
+    return SERVICE.assist(JsonOptions(**options)).pdus
 
 
 def outcome(pdus, systems=("gps",), **scenario):
@@ -64,9 +64,7 @@ def test_rebuilt_orbits_are_those_of_the_source(recorded):
     service = recorded_service("rinex/ESBC*") if recorded else SERVICE
     time = "2020-06-25T12:00:00Z" if recorded else NOON
     elements = "navigation,reference_time"
-    sent = service.assist(
-        AssistanceRequest(systems=SYSTEMS, elements=elements, time=time, max_pdu=0)
-    )
+    sent = service.assist(JsonOptions(systems=SYSTEMS, elements=elements, time=time, max_pdu=0))
     received = read_segment(decode(sent.pdus[0])["component"][1])
     assert received.time == pytest.approx(sent.time)
     assert {satellite.system for satellite in received.models} == set(SYSTEMS)

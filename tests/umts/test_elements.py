@@ -16,7 +16,7 @@ from smlc.gnss.models import NeQuick
 from smlc.gnss.satellites import Satellite, System
 from smlc.per import schema
 from smlc.rrlp.codec import DecodeError
-from smlc.umts.delivery import UmtsRequest, deliver_umts, umts_json
+from smlc.umts.delivery import UmtsOptions, deliver_umts, umts_json
 from smlc.umts.measured_results import describe_measured_results
 from smlc.umts.protocols import Protocol
 from tests.judges import almanac, receiver, umts
@@ -44,7 +44,7 @@ def sky(request):
 
 def served(service, protocol, **options):
     """The reply, with pycrate's reading of each element as its `value`."""
-    reply = umts_json(deliver_umts(service, UmtsRequest(protocol=protocol, **options)))
+    reply = umts_json(deliver_umts(service, UmtsOptions(protocol=protocol, **options)))
     for ie in reply["ies"]:
         ie["value"] = umts.decode(protocol, ie)
     return reply

@@ -1,95 +1,145 @@
 """GPS acquisition assistance and GANSS reference measurement information (tables A.24, A.52)."""
 
+from functools import cache
+from itertools import chain
+
 from ...gnss.ephemeris import Message
 from ...gnss.quantiser import DoesNotFit
 from ...gnss.satellites import SBAS_PROVIDERS, SIGNALS, Satellite, SbasProvider, Signal, System
-from ...gnss.sight import sight
+from ...gnss.sight import Arc, arc_middle, arc_of, sight
+from ...per.parts import LinearEncoder, Part
+from ...per.runs import runs_of
 from ...rrlp.codec import Tree
-from ...rrlp.gad import decode_shape
-from ...rrlp.segmenter import Stage
+from ...rrlp.dialects import Dialect
+from ...rrlp.segmenter import encode_body
+from ...store.kept import kept
+from ...store.sky import Constellation
 from ..context import Context
-from ..numbering import UNNUMBERED, is_numbered, sv_id
-from ..pieces import Built, Omission, Piece, additional_gps, generic, gps, left_out
+from ..entries import Built, Entry, Omission, additional_gps, generic, gps, left_out, over_limit
+from ..numbering import SV_IDS, UNNUMBERED
 from ..place import Place
 from ..request import Element, SystemRequest
-from .acquisition_fields import Fields, ganss_fields, gps_fields
+from .acquisition_fields import Counts, Presence, Reach, list_items, quantise
 from .reference_location import NO_LOCATION
-from .reference_time import ganss_epoch, gps_epoch, gps_time
+from .reference_time import epochs, gps_time
+from .tables import GANSS_STEPS, GPS_STEPS
 
+_ELEMENT, _GPS = Element.ACQUISITION, System.GPS
 _LIMIT = 16
 _MESSAGES = tuple(Message)
 
 
 def acquisition(context: Context) -> Built:
-    for part in context.asking(Element.ACQUISITION):
+    for part in context.asking[_ELEMENT]:
         if context.place is None:
-            yield Omission(part.system, Element.ACQUISITION, NO_LOCATION)
+            yield Omission(part.system, _ELEMENT, NO_LOCATION)
         elif usable := context.usable(part):
-            yield from _system(context, context.place, part, usable)
+            signal, satellites, lacking = _choose_signal(part.system, usable)
+            yield from left_out(part.system, _ELEMENT, lacking)
+            yield from _system(context, context.place, part, signal, satellites)
         else:
-            yield Omission(part.system, Element.ACQUISITION, context.why_none_usable(part))
+            yield Omission(part.system, _ELEMENT, context.why_none_usable(part.system))
 
 
-def _system(context: Context, place: Place, part: SystemRequest, usable: list[Satellite]) -> Built:
-    system, element = part.system, Element.ACQUISITION
-    yield from left_out(system, element, (s for s in usable if not is_numbered(s)), UNNUMBERED)
-    good = {s: context.good_signals(part, s) for s in usable if is_numbered(s)}
-    # The element is for one signal: the first of those that most satellites send.
-    signal = max(SIGNALS[system], key=lambda signal: sum(signal in g for g in good.values()))
-    lacking = (satellite for satellite in good if signal not in good[satellite])
-    yield from left_out(system, element, lacking, f"no healthy {signal.label} signal")
+def _choose_signal(
+    system: System, usable: dict[Satellite, list[Signal]]
+) -> tuple[Signal, list[Satellite], dict[str, list[Satellite]]]:
+    """The element is for one signal: the first of those that most satellites send.
 
-    is_gps = system is System.GPS
-    epoch = gps_epoch(context) if is_gps else ganss_epoch(context)
-    fill = gps_fields if is_gps else ganss_fields
-    entries: dict[Satellite, Fields] = {}
-    for satellite in (satellite for satellite in good if signal in good[satellite]):
-        records = context.sky.ephemerides[satellite]
-        seen = sight(records[min(records, key=_MESSAGES.index)], place.observer, epoch)
+    Returns it with those satellites, and the others by reason.
+    """
+    good = {satellite: signals for satellite, signals in usable.items() if satellite in SV_IDS}
+    signal = max(SIGNALS[system], key=list(chain(*good.values())).count)
+    sending = [satellite for satellite, signals in good.items() if signal in signals]
+    if len(sending) == len(usable):
+        return signal, sending, {}
+    unnumbered, lacking = sorted(usable.keys() - good), sorted(good.keys() - sending)
+    return signal, sending, {UNNUMBERED: unnumbered, f"no healthy {signal.label} signal": lacking}
+
+
+def _system(
+    context: Context, place: Place, part: SystemRequest, signal: Signal, satellites: list[Satellite]
+) -> Built:
+    system, has_r12, is_gps = part.system, part.acquisition_r12, part.system is _GPS
+    steps, epoch = (GPS_STEPS, epochs(context)[0]) if is_gps else (GANSS_STEPS, epochs(context)[1])
+    arcs = _arcs(context.sky.constellations[system], arc_middle(epoch))
+    quantised, observer, reach = {}, place.observer, Reach.around(place.location)
+    for satellite in satellites:
         try:
-            entries[satellite] = fill(seen, place.location, part.acquisition_r12)
+            seen = sight(arcs[satellite], observer, epoch)
+            quantised[satellite] = quantise(steps, seen, reach, has_r12)
         except DoesNotFit as error:
-            yield from left_out(system, element, [satellite], str(error))
-    sent = context.highest(list(entries), _LIMIT)
-    excess = (satellite for satellite in entries if satellite not in sent)
-    yield from left_out(system, element, excess, f"a delivery holds at most {_LIMIT}")
+            yield from left_out(system, _ELEMENT, {str(error): [satellite]})
+    if len(quantised) > _LIMIT:
+        excess = sorted(context.highest_first(system, quantised)[_LIMIT:])
+        yield from left_out(system, _ELEMENT, {over_limit(_LIMIT): excess})
+        quantised = {s: fields for s, fields in quantised.items() if s not in excess}
 
-    confidence = decode_shape(place.shape).get("confidence") if part.acquisition_r12 else None
-    begun: set[SbasProvider | None] = set()
-    for satellite in sent:
+    shared = gps_time(epoch)[2] if is_gps else 0, place.confidence
+    # The confidence goes with the first satellite of each generic element.
+    entries, begun, dialect = [], set(), context.dialect
+    for satellite, (presence, counts) in quantised.items():
         provider = SBAS_PROVIDERS.get(satellite)
-        r12 = {"confidence": confidence} if confidence and provider not in begun else {}
+        has_confidence = provider not in begun and has_r12 and place.confidence > 0
         begun.add(provider)
-        if is_gps:
-            body = _gps(sv_id(satellite), entries[satellite], r12, gps_time(epoch)[2])
-        else:
-            fields = _ganss(sv_id(satellite), entries[satellite], r12, signal)
-            body = generic(system, fields, provider)
-        yield Piece(system, element, body, satellite, Stage.FLEETING)
+        encoder = _encoder(dialect, signal, provider, has_confidence, presence)
+        fields = encoder.fields((SV_IDS[satellite], *shared, *counts))
+        entries.append(Entry(encoder.blank, fields, system, _ELEMENT, satellite))
+    yield from runs_of(entries)
 
 
-def _gps(number: int, fields: Fields, r12: Tree, time_of_week: int) -> Tree:
-    entry = {"svid": number, **fields.element}
-    assistance = {"timeRelation": {"gpsTOW": time_of_week}, "acquisList": [entry]}
-    extensions: Tree = {"gpsAcquisAssist-R10-Ext": [{"satelliteID": number, **fields.r10}]}
-    if fields.r12:
-        r12 = r12 | {"acquisList": [{"satelliteID": number, **fields.r12}]}
+@kept(limit=4)
+def _arcs(constellation: Constellation, middle: int) -> dict[Satellite, Arc]:
+    return {
+        satellite: arc_of(records[min(records, key=_MESSAGES.index)], middle)
+        for satellite, records in constellation.ephemerides.items()
+    }
+
+
+@cache
+def _encoder(
+    dialect: Dialect,
+    signal: Signal,
+    provider: SbasProvider | None,
+    has_confidence: bool,
+    presence: tuple[bool, ...],
+) -> LinearEncoder:
+    def encode(number: int, time_of_week: int, confidence: int, *counts: int) -> Part:
+        steps = GPS_STEPS if signal.system is System.GPS else GANSS_STEPS
+        items = list_items(steps, Presence(*presence), Counts(*counts))
+        r12 = {"confidence": confidence} if has_confidence else {}
+        if steps is GPS_STEPS:
+            return encode_body(dialect, _gps(number, *items, r12, time_of_week))
+        fields = _ganss(number, *items, r12, signal)
+        return encode_body(dialect, generic(signal.system, fields, provider))
+
+    return LinearEncoder(encode, 3 + len(Counts._fields))
+
+
+def _gps(number: int, item: Tree, r10: Tree, wide: Tree, r12: Tree, time_of_week: int) -> Tree:
+    assistance = {
+        "timeRelation": {"gpsTOW": time_of_week},
+        "acquisList": [{"svid": number, **item}],
+    }
+    extensions: Tree = {"gpsAcquisAssist-R10-Ext": [{"satelliteID": number, **r10}]}
+    if wide:
+        r12 = r12 | {"acquisList": [{"satelliteID": number, **wide}]}
     if r12:
         extensions["gpsAcquisAssist-R12-Ext"] = r12
     return gps({"acquisAssist": assistance}) | additional_gps(extensions)
 
 
-def _ganss(number: int, fields: Fields, r12: Tree, signal: Signal) -> Tree:
+def _ganss(number: int, item: Tree, r10: Tree, wide: Tree, r12: Tree, signal: Signal) -> Tree:
     def listing(entry: Tree) -> Tree:
         return {"ganssRefMeasAssistList": [{"svID": number, **entry}]}
 
     identity = {"ganssSignalID": signal.index}
-    body: Tree = {
-        "ganssRefMeasurementAssist": identity | listing(fields.element),
-        "ganssRefMeasurementAssist-R10-Ext": [{"svID": number, **fields.r10}],
+    fields: Tree = {
+        "ganssRefMeasurementAssist": identity | listing(item),
+        "ganssRefMeasurementAssist-R10-Ext": [{"svID": number, **r10}],
     }
-    if fields.r12:
-        r12 = r12 | listing(fields.r12)
+    if wide:
+        r12 = r12 | listing(wide)
     if r12:
-        body["ganssRefMeasurementAssist-R12-Ext"] = identity | r12
-    return body
+        fields["ganssRefMeasurementAssist-R12-Ext"] = identity | r12
+    return fields

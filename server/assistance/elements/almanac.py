@@ -1,22 +1,24 @@
 """The GPS and GANSS almanacs, with their extensions (tables A.23, A.29w, A.54, A.55.24-25)."""
 
-from functools import lru_cache
 from typing import Any
 
 from ...gnss.almanac import scales as almanac_scales
 from ...gnss.almanac.records import KeplerAlmanac
 from ...gnss.quantiser import DoesNotFit
 from ...gnss.satellites import SBAS_PROVIDERS, Satellite, SbasProvider, Signal, System
-from ...gnss.time import GPST, TIME_SCALES, LeapSeconds
+from ...gnss.time import GPST, TIME_SCALES
+from ...per.runs import runs_of
 from ...rrlp.codec import Tree
-from ...rrlp.segmenter import merge
+from ...rrlp.dialects import Dialect
+from ...store.kept import kept
 from ..context import Context
-from ..numbering import UNNUMBERED, is_numbered
-from ..pieces import Built, Omission, Piece, additional_gps, generic, gps, left_out
+from ..entries import Built, Entry, Omission, additional_gps, generic, gps, left_out, over_limit
+from ..numbering import SV_IDS, UNNUMBERED
 from ..request import Element, SystemRequest
 from .almanac_choice import ServedAlmanac, served_almanac
 from .almanac_models import AlmanacModel, ganss_entry, gps_entry
 
+_ELEMENT = Element.ALMANAC
 _GANSS_LIMIT = 36
 _NOTHING_KNOWN = "no published almanac is valid, and no ephemeris lies within two days"
 
@@ -31,16 +33,18 @@ _MODELS = {
     System.SBAS: (AlmanacModel.SBAS,),
     System.BDS: (AlmanacModel.BDS,),
 }
+_NATIVE_MODELS = {system: models[0] for system, models in _MODELS.items()}
+_NATIVE_MODELS[System.MODERNIZED_GPS] = AlmanacModel.MIDI
 
 
 def almanac(context: Context) -> Built:
-    for part in context.asking(Element.ALMANAC):
+    for part in context.asking[_ELEMENT]:
         system = part.system
         served = served_almanac(context.snapshot, context.time, system)
         if served is None:
-            yield Omission(system, Element.ALMANAC, _NOTHING_KNOWN)
+            yield Omission(system, _ELEMENT, _NOTHING_KNOWN)
             continue
-        stated = [model for model in _MODELS[system] if model in part.almanac_models]
+        stated = part.almanac_models and [m for m in _MODELS[system] if m in part.almanac_models]
         model = stated[0] if stated else _native_model(part)
         if part.almanac_models and not stated:
             # Every handset supports the native model (table A.61), so that is still of use.
@@ -48,68 +52,61 @@ def almanac(context: Context) -> Built:
             reason = (
                 f"model {numbers} is not defined for {system}: its native model {model} is sent"
             )
-            yield Omission(system, Element.ALMANAC, reason)
-        yield from _built(system, model, served, context.snapshot.leaps)
+            yield Omission(system, _ELEMENT, reason)
+        yield from _built(served, context.dialect, system, model)
 
 
 def _native_model(part: SystemRequest) -> AlmanacModel:
-    lacks_lnav = (
-        part.system is System.QZSS and part.signals and Signal.QZSS_L1CA not in part.signals
-    )
-    if lacks_lnav or part.system is System.MODERNIZED_GPS:
+    if part.signals and part.system is System.QZSS and Signal.QZSS_L1CA not in part.signals:
         return AlmanacModel.MIDI
-    return _MODELS[part.system][0]
+    return _NATIVE_MODELS[part.system]
 
 
-@lru_cache(maxsize=64)
-def _built(
-    system: System, model: AlmanacModel, served: ServedAlmanac, leaps: LeapSeconds
-) -> tuple[Piece | Omission, ...]:
-    entries: dict[Satellite, Any] = {}
-    reasons: dict[Satellite, str] = {}
+@kept()
+def _built(served: ServedAlmanac, dialect: Dialect, system: System, model: AlmanacModel) -> Built:
+    items: dict[Satellite, Any] = {}
+    reasons: dict[str, list[Satellite]] = {}
     for record in served.records:
         satellite = record.satellite
         try:
-            if not is_numbered(satellite):
-                reasons[satellite] = UNNUMBERED
-            elif system is System.GPS:
-                entries[satellite] = gps_entry(record)
-            elif len(entries) < _GANSS_LIMIT:
-                entries[satellite] = ganss_entry(record, model, leaps)
+            if satellite not in SV_IDS:
+                raise DoesNotFit(UNNUMBERED)
+            if system is System.GPS:
+                items[satellite] = gps_entry(record)
+            elif len(items) < _GANSS_LIMIT:
+                items[satellite] = ganss_entry(record, model, served.leaps)
             else:
-                reasons[satellite] = f"a delivery holds at most {_GANSS_LIMIT}"
+                raise DoesNotFit(over_limit(_GANSS_LIMIT))
         except DoesNotFit as error:
-            reasons[satellite] = str(error)
-    built: list[Piece | Omission] = []
-    for reason in dict.fromkeys(reasons.values()):
-        alike = (satellite for satellite in reasons if reasons[satellite] == reason)
-        built += left_out(system, Element.ALMANAC, alike, reason)
+            reasons.setdefault(str(error), []).append(satellite)
     week = TIME_SCALES.get(system, GPST).week(served.toa) % 256
-    begun: set[SbasProvider | None] = set()
-    for satellite, entry in entries.items():
+    entries, begun = [], set[SbasProvider | None]()
+    for satellite, item in items.items():
         provider = SBAS_PROVIDERS.get(satellite)
-        body = _body(system, week, entry, provider)
-        if provider not in begun:
-            begun.add(provider)
-            body = merge(body, _header(system, served, served.complete and not reasons, provider))
-        built.append(Piece(system, Element.ALMANAC, body, satellite))
-    return tuple(built)
+        header = (
+            {} if provider in begun else _header(system, served, served.complete and not reasons)
+        )
+        begun.add(provider)
+        body = _body(system, week, item, header, provider)
+        entries.append(Entry.of(dialect, body, system, _ELEMENT, satellite))
+    return [*left_out(system, _ELEMENT, reasons), *runs_of(entries)]
 
 
-def _body(system: System, week: int, entry: Any, provider: SbasProvider | None) -> Tree:
-    if system is System.GPS:
-        return gps({"almanac": {"alamanacWNa": week, "almanacList": [entry]}})
-    model = {"weekNumber": week, "ganssAlmanacList": [entry]}
-    return generic(system, {"ganssAlmanacModel": model}, provider)
-
-
-def _header(
-    system: System, served: ServedAlmanac, complete: bool, provider: SbasProvider | None
+def _body(
+    system: System, week: int, item: Any, header: Tree, provider: SbasProvider | None
 ) -> Tree:
+    if system is System.GPS:
+        body = gps({"almanac": {"alamanacWNa": week, "almanacList": [item]}})
+        return body | additional_gps(header) if header else body
+    model = header.get("ganssAlmanacModel", {}) | {"weekNumber": week, "ganssAlmanacList": [item]}
+    return generic(system, header | {"ganssAlmanacModel": model}, provider)
+
+
+def _header(system: System, served: ServedAlmanac, complete: bool) -> Tree:
     """The optional fields that belong to no satellite."""
     completeness = {"completeAlmanacProvided": complete}
     if system is System.GPS:
-        return additional_gps({"gpsAlmanac-R10-Ext": completeness})
+        return {"gpsAlmanac-R10-Ext": completeness}
     fields: Tree = {"ganssAlmanacModel-R10-Ext": completeness}
     if isinstance(record := served.records[0], KeplerAlmanac):
         scales = almanac_scales.GALILEO if system is System.GALILEO else almanac_scales.GPS
@@ -122,4 +119,4 @@ def _header(
                 fields.setdefault("ganssAlmanacModel", {})[name] = value
             else:
                 fields.setdefault("ganssAlmanacModel-R12-Ext", {})[f"{name}-ext"] = value
-    return generic(system, fields, provider)
+    return fields

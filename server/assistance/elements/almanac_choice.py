@@ -3,8 +3,7 @@
 import math
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import dataclass, field, replace
 from operator import attrgetter
 from statistics import median_low
 from typing import Any, Literal, cast
@@ -15,9 +14,11 @@ from ...gnss.almanac.orbits import almanac_position, referred_to
 from ...gnss.almanac.records import Almanac, GlonassAlmanac, KeplerAlmanac
 from ...gnss.ephemeris import Ephemeris, Message
 from ...gnss.orbits import position
+from ...gnss.records import Record
 from ...gnss.satellites import Satellite, Signal, System
 from ...gnss.time import DAY, GPST, HOUR, MINUTE, TIME_SCALES, WEEK, GpsTime, LeapSeconds
-from ...store.sky import Sky
+from ...store.kept import Kept, kept
+from ...store.sky import Constellation
 from ...store.snapshot import Snapshot, pick
 
 DERIVATION_REACH = 2 * DAY  # how far from now an ephemeris still gives an almanac
@@ -33,21 +34,24 @@ _SLOTS = {System.GPS: 32, System.GLONASS: 24}
 _MESSAGE_RANKS = {message: rank for rank, message in enumerate(Message)}
 
 _Published = KeplerAlmanac | GlonassAlmanac
-_Seen = Mapping[Satellite, list[Ephemeris]]
+_Seen = Mapping[Satellite, Sequence[Ephemeris]]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class ServedAlmanac:
     kind: Literal["published", "derived"]
     toa: GpsTime  # of every record, except that each GLONASS satellite has its own node
     records: tuple[Almanac, ...]  # by satellite, with the health that is known now
     complete: bool  # the records are known to be the whole constellation
+    leaps: LeapSeconds
+    kept: Kept = field(default_factory=dict, repr=False)
 
 
 def served_almanac(snapshot: Snapshot, time: float, system: System) -> ServedAlmanac | None:
     """Orbits change only with the snapshot and the minute; health follows `snapshot.sky`."""
+    constellation = snapshot.sky(time).constellations[system]
     minute = GpsTime(time // MINUTE * MINUTE)
-    return _served(snapshot, snapshot.sky(time), minute, system.constellation)
+    return _at_minute(snapshot, constellation, system.constellation, minute)
 
 
 def almanac_status(snapshot: Snapshot, time: float, system: System) -> dict[str, Any] | None:
@@ -57,24 +61,42 @@ def almanac_status(snapshot: Snapshot, time: float, system: System) -> dict[str,
     return {"kind": served.kind, "toa": toa, "satellites": len(served.records)}
 
 
-@lru_cache(maxsize=16)
-def _served(snapshot: Snapshot, sky: Sky, time: GpsTime, system: System) -> ServedAlmanac | None:
+@kept()
+def _at_minute(
+    snapshot: Snapshot, constellation: Constellation, system: System, time: GpsTime
+) -> ServedAlmanac | None:
+    """A derived almanac also draws on ephemerides that have expired, and so are in no sky."""
     toa = _on_grid(time, system, _DERIVED_STEPS)
     published, seen = _known(snapshot, time, toa, system)
+    is_fresh = any(time - record.toa <= _FRESH for record in published)
+    ephemerides = tuple(map(tuple, seen.values()))
+    return _chosen(constellation, system, toa, tuple(published), is_fresh, ephemerides)
+
+
+@kept(limit=4)
+def _chosen(
+    constellation: Constellation,
+    system: System,
+    toa: GpsTime,
+    published: tuple[_Published, ...],
+    is_fresh: bool,
+    ephemerides: tuple[tuple[Ephemeris, ...], ...],
+) -> ServedAlmanac | None:
+    seen, leaps = {own[0].satellite: own for own in ephemerides}, constellation.conditions.leaps
     if _disagrees(published, seen):
-        published = []
+        published = ()
     roster = {record.satellite for record in published}
     whole = len(roster) >= _NOMINAL_SIZES.get(system, math.inf) and all(r.whole for r in published)
     kind: Literal["published", "derived"]
     records: list[Almanac] = []
-    if published and (not seen or time - max(r.toa for r in published) <= _FRESH):
+    if published and (is_fresh or not seen):
         kind, toa = "published", max(record.toa for record in published)
         if system is not System.GLONASS:
             toa = _on_grid(toa, system, _PUBLISHED_STEPS)
         records += (_at(record, toa) for record in published)
     elif seen:
         kind = "derived"
-        records += (_derived(own[0], toa, snapshot.leaps) for own in seen.values())
+        records += (_derived(own[0], toa, leaps) for own in seen.values())
     else:
         return None
     listed = {record.satellite for record in records}
@@ -84,13 +106,13 @@ def _served(snapshot: Snapshot, sky: Sky, time: GpsTime, system: System) -> Serv
     current = []
     for record in sorted(records, key=attrgetter("satellite")):
         satellite = record.satellite
-        witnesses = seen[satellite] if kind == "derived" else []
-        witnesses = [*witnesses, *sky.ephemerides.get(satellite, {}).values()]
-        bad = frozenset(signal for signal in signals if sky.is_bad(satellite, signal))
+        source = seen[satellite] if kind == "derived" else ()
+        witnesses = [*source, *constellation.ephemerides.get(satellite, {}).values()]
+        bad = frozenset(signal for signal in signals if constellation.is_bad(satellite, signal))
         if system is System.GPS and with_cnav and satellite not in with_cnav:
             bad |= {Signal.GPS_L2C, Signal.GPS_L5}  # an older block, which sends neither
-        current.append(_with_health(record, tuple(witnesses), bad))
-    return ServedAlmanac(kind, toa, tuple(current), complete)
+        current.append(with_health(record, witnesses, bad))
+    return ServedAlmanac(kind, toa, tuple(current), complete, leaps)
 
 
 def _on_grid(time: float, system: System, steps: Mapping[System, int]) -> GpsTime:
@@ -105,14 +127,11 @@ def _known(
     """The latest published issue, and each satellite's ephemerides nearest to `toa`."""
     published = []
     seen: dict[Satellite, list[Ephemeris]] = {}
-    for series in snapshot.series.values():
-        satellite = getattr(series[0], "satellite", None) if series else None
-        if satellite is None or satellite.system is not system:
-            continue
+    for series in _series_by_system(snapshot).get(system, ()):
         if isinstance(series[0], Ephemeris):
             ephemeris = _nearest(cast(Sequence[Ephemeris], series), toa)
             if abs(ephemeris.toe - time) <= DERIVATION_REACH:
-                seen.setdefault(satellite, []).append(ephemeris)
+                seen.setdefault(ephemeris.satellite, []).append(ephemeris)
         elif isinstance(series[0], _Published) and (record := pick(series, time)):
             published.append(cast(_Published, record))
     for ephemerides in seen.values():
@@ -122,29 +141,34 @@ def _known(
     return [record for record in published if abs(record.toa - latest) < _ONE_ISSUE], seen
 
 
+@kept()
+def _series_by_system(snapshot: Snapshot) -> dict[System, list[Sequence[Record]]]:
+    found: dict[System, list[Sequence[Record]]] = {}
+    for series in snapshot.series.values():
+        if series and (satellite := getattr(series[0], "satellite", None)):
+            found.setdefault(satellite.system, []).append(series)
+    return found
+
+
 def _nearest(series: Sequence[Ephemeris], toa: GpsTime) -> Ephemeris:
     index = bisect_left(series, toa, key=attrgetter("toe"))
     return min(series[max(index - 1, 0) : index + 1], key=lambda record: abs(record.toe - toa))
 
 
-def _disagrees(published: list[_Published], seen: _Seen) -> bool:
+def _disagrees(published: Sequence[_Published], seen: _Seen) -> bool:
     """A ten-bit week makes a file of 19.6 years ago look new. Its orbits give it away."""
     misses = [_miss(r, seen[r.satellite][0]) for r in published if r.satellite in seen]
     return bool(misses) and median_low(misses) > _DISAGREEMENT
 
 
-# These caches are keyed on records alone, so they outlive the snapshots of a live feed.
-@lru_cache(maxsize=512)
 def _miss(record: _Published, ephemeris: Ephemeris) -> float:
     return math.dist(almanac_position(record, ephemeris.toe), position(ephemeris, ephemeris.toe))
 
 
-@lru_cache(maxsize=512)
 def _at(record: _Published, toa: GpsTime) -> Almanac:
     return referred_to(record, toa) if isinstance(record, KeplerAlmanac) else record
 
 
-@lru_cache(maxsize=1024)
 def _derived(ephemeris: Ephemeris, toa: GpsTime, leaps: LeapSeconds) -> Almanac:
     record = derive(ephemeris, toa, leaps)
     if isinstance(record, KeplerAlmanac) and record.satellite.system is System.GALILEO:
@@ -153,6 +177,3 @@ def _derived(ephemeris: Ephemeris, toa: GpsTime, leaps: LeapSeconds) -> Almanac:
         # The issue changes with the toa, and stays within the field that every release has.
         return replace(record, health=status * 0o111, iod=int(toa // HOUR) % 4)
     return record
-
-
-_with_health = lru_cache(maxsize=1024)(with_health)

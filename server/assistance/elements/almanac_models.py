@@ -11,7 +11,7 @@ from ...gnss.satellites import SBAS_PROVIDERS, System
 from ...gnss.time import DAY, GPST, LeapSeconds
 from ...per.bits import bit_string
 from ...rrlp.codec import Tree
-from ..numbering import sv_id
+from ..numbering import SV_IDS
 from . import almanac_tables as tables
 
 
@@ -34,7 +34,7 @@ _BDS_WITH_HEALTH = 30  # table A.54, note 3
 
 def gps_entry(record: Almanac) -> Tree:
     fields = tables.GPS.fill(record, toa=GPST.time_of_week(record.toa))
-    return fields | {"satelliteID": sv_id(record.satellite), "almanacSVhealth": _health(record)}
+    return fields | {"satelliteID": SV_IDS[record.satellite], "almanacSVhealth": _health(record)}
 
 
 def ganss_entry(record: Almanac, model: AlmanacModel, leaps: LeapSeconds) -> tuple[str, Tree]:
@@ -45,7 +45,7 @@ def ganss_entry(record: Almanac, model: AlmanacModel, leaps: LeapSeconds) -> tup
     else:
         choice, fill = _KEPLERIAN_MODELS[model]
         fields = fill(record)
-    return choice, fields | {"svID": sv_id(record.satellite)}
+    return choice, fields | {"svID": SV_IDS[record.satellite]}
 
 
 def _health(record: Almanac) -> int:

@@ -1,6 +1,6 @@
 """GANSS data bit assistance (table A.51): the symbols that each satellite is about to send."""
 
-from functools import lru_cache
+import math
 
 from ...gnss.ephemeris import Ephemeris
 from ...gnss.frames.prediction import (
@@ -15,16 +15,21 @@ from ...gnss.frames.received import ReceivedFrames
 from ...gnss.orbits import is_bds_geostationary
 from ...gnss.quantiser import DoesNotFit
 from ...gnss.satellites import Satellite, Signal, System
-from ...gnss.time import MINUTE, GpsTime, LeapSeconds
-from ...rrlp.segmenter import Stage
-from ...store.snapshot import pick, valid_at
-from ..context import Context
-from ..numbering import UNNUMBERED, is_numbered, sv_id
-from ..pieces import Built, Omission, Piece, generic, left_out
-from ..request import Element, SystemRequest
+from ...gnss.time import MINUTE
+from ...rrlp.codec import Tree
+from ...rrlp.dialects import Dialect
+from ...store.kept import kept
+from ...store.sky import Sky
+from ...store.snapshot import Snapshot, pick, valid_at
+from ..context import Context, Signals, good_signals
+from ..entries import Built, Entry, Omission, generic
+from ..numbering import SV_IDS, UNNUMBERED
+from ..offers import Offer
+from ..request import Element
 
+_ELEMENT = Element.DATA_BITS
 _MOST_SYMBOLS = 1024
-_MOST_SATELLITES = 32
+_LIMIT = 32  # satellites
 _OCTETS_AROUND = 32  # of a PDU that holds one satellite's symbols and its auxiliary information
 
 _CNAV = "the order of CNAV messages is not fixed, so they cannot be foreseen"
@@ -44,80 +49,79 @@ _UNKNOWN_BITS = {
 }
 _NO_ROOM = "max_pdu leaves no room for it"
 
-_Spans = tuple[tuple[Signal, str], ...]
+_AS_NUMBERS = bytes.maketrans(b"01", b"\0\1")
 
 
 class _Unknown(Exception):
     """The symbols cannot be foreseen. The message says why."""
 
 
-def data_bit_start(
-    system: System, time: GpsTime, lead: float, leaps: LeapSeconds
-) -> GpsTime | None:
-    """When the symbols served at `time` begin. None for a system that never has any."""
-    start = next_start(system, time + lead, leaps)
-    return start.time if start else None
-
-
 def data_bits(context: Context) -> Built:
-    earliest = context.time + context.request.data_bit_lead
-    for part in context.asking(Element.DATA_BITS):
-        if start := next_start(part.system, earliest, context.snapshot.leaps):
-            yield from _system(context, part, start)
-        else:
-            yield Omission(part.system, Element.DATA_BITS, _NEVER[part.system])
-
-
-def _system(context: Context, part: SystemRequest, start: Start) -> Built:
-    system, element = part.system, Element.DATA_BITS
-    usable = context.usable(part)
-    if not usable:
-        yield Omission(system, element, context.why_none_usable(part))
-    yield from left_out(system, element, (s for s in usable if not is_numbered(s)), UNNUMBERED)
-    known: dict[Satellite, _Spans] = {}
-    missing: dict[str, list[Satellite]] = {}
-    for satellite in filter(is_numbered, usable):
-        spans, reasons = _spans(context, context.good_signals(part, satellite), satellite, start)
-        if spans:
-            known[satellite] = spans
-        for reason in reasons:
-            missing.setdefault(reason, []).append(satellite)
-    sent = context.highest(list(known), _MOST_SATELLITES)
-    missing[f"a delivery holds at most {_MOST_SATELLITES}"] = sorted(known.keys() - sent)
-    for reason, satellites in missing.items():
-        yield from left_out(system, element, satellites, reason)
-    yield from (_piece(satellite, start.second % MINUTE, known[satellite]) for satellite in sent)
-
-
-def _spans(
-    context: Context, signals: list[Signal], satellite: Satellite, start: Start
-) -> tuple[_Spans, list[str]]:
-    """A satellite is in one segment only, so its signals share what one PDU can hold."""
-    max_pdu = context.request.max_pdu
-    room = 8 * (max_pdu - _OCTETS_AROUND) if max_pdu else len(signals) * _MOST_SYMBOLS
-    spans, reasons = [], []
-    for signal in signals:
-        try:
-            symbols = _symbols(context, satellite, signal, start)[:_MOST_SYMBOLS]
-            if room <= 0:
-                raise _Unknown(_NO_ROOM)
-        except (_Unknown, DoesNotFit) as error:
-            reasons.append(f"{signal.label}: {error}")
+    request, snapshot, sky = context.request, context.snapshot, context.sky
+    earliest = math.ceil(context.time + request.data_bit_lead)
+    for part in context.asking[_ELEMENT]:
+        if (system := part.system) in _NEVER:
+            yield Omission(system, _ELEMENT, _NEVER[system])
             continue
-        spans.append((signal, symbols[:room]))
-        room -= len(symbols)
-    return tuple(spans), reasons
+        start = _next_start(snapshot, system, earliest)
+        offer = _offer(snapshot, sky, context.dialect, system, part.signals, start, request.max_pdu)
+        selected = offer.select(context, context.in_view(sky.constellations[system]), _LIMIT)
+        yield from selected or [Omission(system, _ELEMENT, context.why_none_usable(system))]
 
 
-def _symbols(context: Context, satellite: Satellite, signal: Signal, start: Start) -> str:
+@kept()
+def _next_start(snapshot: Snapshot, system: System, earliest: int) -> Start:
+    start = next_start(system, earliest, snapshot.leaps)
+    assert start is not None
+    return start
+
+
+@kept(limit=16)
+def _offer(
+    snapshot: Snapshot,
+    sky: Sky,
+    dialect: Dialect,
+    system: System,
+    received: Signals,
+    start: Start,
+    max_pdu: int,
+) -> Offer:
+    """The symbols may be those of an ephemeris that is not yet in the sky, hence the snapshot."""
+    entries = []
+    lacking: dict[str, list[Satellite]] = {UNNUMBERED: []}
+    for satellite, signals in good_signals(sky.constellations[system], system, received).items():
+        if satellite not in SV_IDS:
+            lacking[UNNUMBERED].append(satellite)
+            continue
+        # A satellite is in one segment only, so its signals share what one PDU can hold.
+        room = 8 * (max_pdu - _OCTETS_AROUND) if max_pdu else len(signals) * _MOST_SYMBOLS
+        spans = {}
+        for signal in signals:
+            try:
+                symbols = _symbols(snapshot, sky, satellite, signal, start)[:_MOST_SYMBOLS]
+                if room <= 0:
+                    raise _Unknown(_NO_ROOM)
+            except (_Unknown, DoesNotFit) as error:
+                lacking.setdefault(f"{signal.label}: {error}", []).append(satellite)
+            else:
+                spans[signal], room = symbols[:room], room - len(symbols)
+        if spans:
+            body = _body(satellite, start.second % MINUTE, spans)
+            entries.append(Entry.of(dialect, body, system, _ELEMENT, satellite))
+    return Offer(sky.constellations[system], system, _ELEMENT, entries, lacking.items())
+
+
+def _symbols(
+    snapshot: Snapshot, sky: Sky, satellite: Satellite, signal: Signal, start: Start
+) -> str:
     if signal not in BROADCASTS:
         raise _Unknown(_NOT_PREDICTED[signal])
     if is_bds_geostationary(satellite):
         raise _Unknown(_D2)
-    frames = context.sky.records.get((ReceivedFrames, satellite, signal))
+    frames = sky.records.get((ReceivedFrames, satellite, signal))
     if isinstance(frames, ReceivedFrames) and (symbols := from_frames(frames, start)):
         return symbols
-    if (ephemeris := _on_air(context, satellite, signal, start)) is None:
+    if (ephemeris := _on_air(snapshot, satellite, signal, start)) is None:
         raise _Unknown(_ISSUE_UNKNOWN)
     if symbols := from_ephemeris(ephemeris, signal, start):
         return symbols
@@ -125,10 +129,10 @@ def _symbols(context: Context, satellite: Satellite, signal: Signal, start: Star
 
 
 def _on_air(
-    context: Context, satellite: Satellite, signal: Signal, start: Start
+    snapshot: Snapshot, satellite: Satellite, signal: Signal, start: Start
 ) -> Ephemeris | None:
-    series = context.snapshot.series.get((satellite, BROADCASTS[signal].message), ())
-    if not context.snapshot.simulated:  # whose satellites send just what is served
+    series = snapshot.series.get((satellite, BROADCASTS[signal].message), ())
+    if not snapshot.simulated:  # whose satellites send just what is served
         series = tuple(
             record
             for record in reversed(valid_at(series, start.time))
@@ -138,13 +142,11 @@ def _on_air(
     return record if isinstance(record, Ephemeris) else None
 
 
-@lru_cache(maxsize=512)
-def _piece(satellite: Satellite, second: int, spans: _Spans) -> Piece:
+def _body(satellite: Satellite, second: int, spans: dict[Signal, str]) -> Tree:
     signals = [
-        {"ganssSignalType": signal.index, "ganssDataBits": list(map(int, symbols))}
-        for signal, symbols in spans
+        {"ganssSignalType": signal.index, "ganssDataBits": [*bits.encode().translate(_AS_NUMBERS)]}
+        for signal, bits in spans.items()
     ]
-    entry = {"svID": sv_id(satellite), "ganssDataBitsSgnList": signals}
-    assist = {"ganssTOD": second, "ganssDataBitsSatList": [entry]}
-    body = generic(satellite.system, {"ganssDataBitAssist": assist})
-    return Piece(satellite.system, Element.DATA_BITS, body, satellite, Stage.FLEETING)
+    item = {"svID": SV_IDS[satellite], "ganssDataBitsSgnList": signals}
+    assist = {"ganssTOD": second, "ganssDataBitsSatList": [item]}
+    return generic(satellite.system, {"ganssDataBitAssist": assist})

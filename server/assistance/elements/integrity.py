@@ -2,44 +2,62 @@
 
 from ...gnss.satellites import SBAS_PROVIDERS, SIGNALS, Satellite, Signal, System
 from ...per.bits import named_bits
+from ...per.runs import Run, runs_of
 from ...rrlp.codec import Tree
+from ...rrlp.dialects import Dialect
+from ...store.kept import kept
+from ...store.sky import Constellation
 from ..context import Context
-from ..numbering import is_numbered, sv_id
-from ..pieces import Built, Piece, generic, gps, left_out
+from ..entries import Built, Entry, Omission, generic, gps, left_out, over_limit
+from ..numbering import SV_IDS
 from ..request import Element
 
+_ELEMENT, _GPS, _MODERNIZED_GPS = Element.INTEGRITY, System.GPS, System.MODERNIZED_GPS
 _LIMIT = 16
 
 
 def integrity(context: Context) -> Built:
     systems = [part.system for part in context.request.parts]
     # The health of L1 C/A goes with modernized GPS too, in the GPS field (A.4.2.4).
-    if System.MODERNIZED_GPS in systems and System.GPS not in systems:
-        systems.append(System.GPS)
+    if _MODERNIZED_GPS in systems and _GPS not in systems:
+        systems.append(_GPS)
+    built: list[Run[Entry] | Omission] = []
     for system in systems:
-        yield from _system(context, system)
+        runs, wholly_bad = _runs(context.sky.constellations[system], context.dialect, system)
+        built += runs if wholly_bad is None else _most_urgent(context, system, runs, wholly_bad)
+    return built
 
 
-def _system(context: Context, system: System) -> Built:
-    bad = {s: signals for s, signals in context.sky.bad_signals(system).items() if is_numbered(s)}
+@kept()
+def _runs(
+    constellation: Constellation, dialect: Dialect, system: System
+) -> tuple[list[Run[Entry]], set[Satellite] | None]:
+    """For the satellites with a bad signal. If those are too many, also which have no good one."""
+    entries, wholly_bad = [], set()
+    for satellite, bad in constellation.bad_signals(system).items():
+        if satellite in SV_IDS:
+            if set(constellation.signals(satellite, system) or SIGNALS[system]) <= set(bad):
+                wholly_bad.add(satellite)
+            body = _body(system, satellite, None if satellite in wholly_bad else bad)
+            entries.append(Entry.of(dialect, body, system, _ELEMENT, satellite))
+    return runs_of(entries), wholly_bad if len(entries) > _LIMIT else None
 
-    def is_wholly_bad(satellite: Satellite) -> bool:
-        sent = context.sky.signals(satellite, system) or SIGNALS[system]
-        return set(sent) <= set(bad[satellite])
 
-    urgent = sorted(bad, key=lambda s: (not is_wholly_bad(s), s not in context.in_view))
-    excess = sorted(urgent[_LIMIT:])
-    yield from left_out(system, Element.INTEGRITY, excess, f"a delivery holds at most {_LIMIT}")
-    for satellite in sorted(urgent[:_LIMIT]):
-        signals = None if is_wholly_bad(satellite) else bad[satellite]
-        yield Piece(system, Element.INTEGRITY, _body(system, satellite, signals), satellite)
+def _most_urgent(
+    context: Context, system: System, runs: list[Run[Entry]], wholly_bad: set[Satellite]
+) -> Built:
+    entries = {e.satellite: e for run in runs for e in run.parts if e.satellite}
+    visible = context.visible(system)
+    urgent = sorted(entries, key=lambda s: (s not in wholly_bad, s not in visible))
+    yield from left_out(system, _ELEMENT, {over_limit(_LIMIT): sorted(urgent[_LIMIT:])})
+    yield from runs_of(entries[satellite] for satellite in sorted(urgent[:_LIMIT]))
 
 
 def _body(system: System, satellite: Satellite, signals: list[Signal] | None) -> Tree:
-    if system is System.GPS:
-        return gps({"realTimeIntegrity": [sv_id(satellite)]})
-    entry: Tree = {"badSVID": sv_id(satellite)}
+    if system is _GPS:
+        return gps({"realTimeIntegrity": [SV_IDS[satellite]]})
+    item: Tree = {"badSVID": SV_IDS[satellite]}
     if signals:
-        entry["badSignalID"] = named_bits(signal.index for signal in signals)
-    fields = {"ganssRealTimeIntegrity": {"ganssBadSignalList": [entry]}}
+        item["badSignalID"] = named_bits(signal.index for signal in signals)
+    fields = {"ganssRealTimeIntegrity": {"ganssBadSignalList": [item]}}
     return generic(system, fields, SBAS_PROVIDERS.get(satellite))

@@ -1,6 +1,5 @@
 """One satellite's orbit, clock, health and issue of data, in each model (tables A.48, A.49)."""
 
-from dataclasses import asdict
 from typing import TypeVar
 
 from ...gnss import scales
@@ -11,7 +10,8 @@ from ...gnss.satellites import SIGNALS, Satellite, Signal, System
 from ...gnss.time import DAY, TIME_SCALES
 from ...per.bits import bit_string
 from ...rrlp.codec import Tree
-from ..context import Context
+from ...store.sky import Constellation
+from ..context import good_signals
 from ..request import SystemRequest
 from . import tables
 
@@ -33,39 +33,43 @@ class NoEphemeris(LookupError):
     """The satellite has no valid record of the message that this model is filled from."""
 
 
-def gps_model(context: Context, satellite: Satellite) -> Tree:
-    record = _record(context, satellite, KeplerEphemeris, Message.LNAV)
+def gps_model(constellation: Constellation, satellite: Satellite) -> Tree:
+    record = _record(constellation, satellite, KeplerEphemeris, Message.LNAV)
     fields = tables.GPS_EPHEMERIS.fill(record, **_derived(record))
     return fields | {"ephemSF1Rsvd": _RESERVED_BITS, "ephemAODA": _NO_CORRECTION_TABLE}
 
 
-def ganss_model(context: Context, part: SystemRequest, satellite: Satellite) -> Tree:
+def ganss_model(constellation: Constellation, part: SystemRequest, satellite: Satellite) -> Tree:
     match part.system:
         case System.GALILEO:
-            return _galileo(context, part, satellite)
+            return _galileo(constellation, part, satellite)
         case System.GLONASS:
-            return _glonass(context, _record(context, satellite, GlonassEphemeris, Message.FDMA))
+            return _glonass(
+                constellation, _record(constellation, satellite, GlonassEphemeris, Message.FDMA)
+            )
         case System.SBAS:
-            return _sbas(_record(context, satellite, SbasEphemeris, Message.SBAS))
+            return _sbas(_record(constellation, satellite, SbasEphemeris, Message.SBAS))
         case System.BDS:
-            return _bds(_record(context, satellite, KeplerEphemeris, Message.D1D2))
-        case System.QZSS if not _takes_cnav(context, part, satellite):
-            return _nav(_record(context, satellite, KeplerEphemeris, Message.LNAV))
-    return _cnav(context, part.system, satellite)
+            return _bds(_record(constellation, satellite, KeplerEphemeris, Message.D1D2))
+        case System.QZSS if not _takes_cnav(constellation, part, satellite):
+            return _nav(_record(constellation, satellite, KeplerEphemeris, Message.LNAV))
+    return _cnav(constellation, part.system, satellite)
 
 
-def _takes_cnav(context: Context, part: SystemRequest, satellite: Satellite) -> bool:
+def _takes_cnav(constellation: Constellation, part: SystemRequest, satellite: Satellite) -> bool:
     """A handset with L1 C/A offers CNAV as well as NAV (A.8.2.2), so loses nothing by it."""
     has_cnav = (
-        not context.sky.ephemerides[satellite].keys().isdisjoint((Message.CNAV, Message.CNV2))
+        not constellation.ephemerides[satellite].keys().isdisjoint((Message.CNAV, Message.CNV2))
     )
     can_fall_back = Signal.QZSS_L1CA in (part.signals or ())
     return part.navigation_model == CNAV_MODEL and (has_cnav or not can_fall_back)
 
 
-def _record(context: Context, satellite: Satellite, kind: type[_E], *messages: Message) -> _E:
+def _record(
+    constellation: Constellation, satellite: Satellite, kind: type[_E], *messages: Message
+) -> _E:
     for message in messages:
-        if isinstance(record := context.sky.ephemerides[satellite].get(message), kind):
+        if isinstance(record := constellation.ephemerides[satellite].get(message), kind):
             return record
     raise NoEphemeris(f"no {messages[0]} ephemeris is valid at this time")
 
@@ -89,17 +93,17 @@ def _entry(health: int, iod: int, clock: tuple[str, object], orbit: tuple[str, T
     }
 
 
-def _galileo(context: Context, part: SystemRequest, satellite: Satellite) -> Tree:
-    signals = set(context.good_signals(part, satellite))
+def _galileo(constellation: Constellation, part: SystemRequest, satellite: Satellite) -> Tree:
+    signals = set(good_signals(constellation, part.system, part.signals)[satellite])
     carriers = {
         Message.INAV: {Signal.GALILEO_E1, Signal.GALILEO_E5B},
         Message.FNAV: {Signal.GALILEO_E5A},
     }
     messages = [message for message in carriers if carriers[message] & signals]
-    orbit = _record(context, satellite, KeplerEphemeris, *messages)
+    orbit = _record(constellation, satellite, KeplerEphemeris, *messages)
     clocks, health = [], 0
     for model_id, message in enumerate(carriers):
-        record = context.sky.ephemerides[satellite].get(message)
+        record = constellation.ephemerides[satellite].get(message)
         if isinstance(record, KeplerEphemeris):
             health |= record.health & (0o707 if message is Message.INAV else 0o070)
             # A clock is fitted together with its orbit, so it must be of the same issue.
@@ -126,23 +130,24 @@ def _nav(record: KeplerEphemeris) -> Tree:
     ) | {"svHealthMSB": bit_string(record.health >> 5 & 1, 1)}
 
 
-def _cnav(context: Context, system: System, satellite: Satellite) -> Tree:
-    sky = context.sky
-    record = _record(context, satellite, KeplerEphemeris, Message.CNAV, Message.CNV2)
+def _cnav(constellation: Constellation, system: System, satellite: Satellite) -> Tree:
+    record = _record(constellation, satellite, KeplerEphemeris, Message.CNAV, Message.CNV2)
     assert record.cnav is not None
-    values = asdict(record.cnav) | _derived(record)
-    l1c = sky.ephemerides[satellite].get(Message.CNV2)
+    values = {name: getattr(record.cnav, name) for name in record.cnav.__slots__} | _derived(record)
+    l1c = constellation.ephemerides[satellite].get(Message.CNV2)
     if isinstance(l1c, KeplerEphemeris) and l1c.cnav and l1c.toe == record.toe:
         values |= {"isc_l1cp": l1c.cnav.isc_l1cp, "isc_l1cd": l1c.cnav.isc_l1cd}
     for pair in _ISC_PAIRS:  # both or neither, table A.49.1
         if any(values[name] is None for name in pair):
             values |= dict.fromkeys(pair)
     # A signal that the satellite is not known to send counts as bad, table A.48.1 note 2.
-    sent = sky.signals(satellite, system)
+    sent = constellation.signals(satellite, system)
     l1c_bad, l2_bad, l5_bad = (
-        s not in sent or sky.is_bad(satellite, s) for s in SIGNALS[system][-3:]
+        s not in sent or constellation.is_bad(satellite, s) for s in SIGNALS[system][-3:]
     )
-    l1_bad = sky.is_bad(satellite, SIGNALS[satellite.system][0]) or bool(record.health & 0b100)
+    l1_bad = constellation.is_bad(satellite, SIGNALS[satellite.system][0]) or bool(
+        record.health & 0b100
+    )
     orbit = tables.QZSS_CNAV_ORBIT if system is System.QZSS else tables.GPS_CNAV_ORBIT
     toe = scales.GPS_CNAV["toe"].count(values["toe"], "toe")
     return _entry(
@@ -153,8 +158,8 @@ def _cnav(context: Context, system: System, satellite: Satellite) -> Tree:
     ) | {"iodMSB": toe >> 10}
 
 
-def _glonass(context: Context, record: GlonassEphemeris) -> Tree:
-    moscow_time = context.snapshot.leaps.glonass_seconds(record.toe) % DAY
+def _glonass(constellation: Constellation, record: GlonassEphemeris) -> Tree:
+    moscow_time = constellation.conditions.leaps.glonass_seconds(record.toe) % DAY
     tb = scales.GLONASS["tb"].count(moscow_time, "tb")
     orbit = tables.GLONASS_ORBIT.fill(record, m=_GLONASS_M if record.m is None else record.m)
     orbit["gloP1"] = bit_string(_P1_HALF_HOURLY if record.p1 is None else record.p1, 2)

@@ -1,42 +1,36 @@
 """GPS and GANSS reference time (tables A.14, A.29u, A.33, A.35c)."""
 
-from functools import lru_cache
+from functools import reduce
 
 from ...gnss.quantiser import DoesNotFit, unsigned
 from ...gnss.satellites import System
-from ...gnss.time import DAY, TIME_SCALES, WEEK, GpsTime
-from ...rrlp.codec import Tree
-from ...rrlp.segmenter import Stage, merge
+from ...gnss.time import DAY, TIME_SCALES, WEEK, GpsTime, LeapSeconds
+from ...per.runs import Run
+from ...rrlp.dialects import Dialect
+from ...store.kept import kept
+from ...store.sky import Sky
 from ..context import Context
+from ..entries import Built, Entry, Omission, additional_gps, common, gps
 from ..numbering import TIME_IDS
-from ..pieces import Built, Omission, Piece, additional_gps, common, gps
-from ..request import Element, Request
+from ..request import Element
+from .tables import TOW_STEP
 from .tow_assist import tow_assist
 
-TOW_STEP = 0.08  # s
+_ELEMENT, _ACQUISITION, _GPS = Element.REFERENCE_TIME, Element.ACQUISITION, System.GPS
 _STEPS_IN_WEEK = round(WEEK / TOW_STEP)
 _CYCLES = unsigned(3)
 
 
-def gps_epoch(context: Context) -> GpsTime:
-    """The instant that the GPS reference time names."""
-    return _epoch(context, TOW_STEP)
-
-
-def ganss_epoch(context: Context) -> GpsTime:
-    return _epoch(context, 1)
-
-
-def _epoch(context: Context, step: float) -> GpsTime:
+def epochs(context: Context) -> tuple[GpsTime, GpsTime]:
+    """The instants that the GPS and the GANSS reference time name."""
+    time, acquired = context.time, context.asking.get(_ACQUISITION, ())
     # With GPS acquisition, GANSS acquisition refers to the GPS time (A.4.2.6.2). On an even
     # second both reference times name the same instant, so no handset can take the wrong one.
-    acquired = context.asking(Element.ACQUISITION)
-    if len(acquired) > 1 and any(part.system is System.GPS for part in acquired):
-        step = 2
-    return GpsTime(round(context.time / step) * step)
+    if len(acquired) > 1 and any(part.system is _GPS for part in acquired):
+        return (GpsTime(2 * round(time / 2)),) * 2
+    return GpsTime(round(time / TOW_STEP) * TOW_STEP), GpsTime(round(time))
 
 
-@lru_cache(maxsize=4)
 def gps_time(epoch: GpsTime) -> tuple[int, int, int]:
     """Week cycle, week in the cycle, and steps of 80 ms in the week."""
     weeks, steps = divmod(round(epoch / TOW_STEP), _STEPS_IN_WEEK)
@@ -44,53 +38,54 @@ def gps_time(epoch: GpsTime) -> tuple[int, int, int]:
     return _CYCLES.count(cycle, "the week cycle"), week, steps
 
 
-def ganss_time(context: Context, system: System) -> tuple[int, int, int]:
+def ganss_time(epoch: GpsTime, system: System, leaps: LeapSeconds) -> tuple[int, int, int]:
     """Day cycle, day in the cycle, and second of the day, in the system's own time."""
-    scale, epoch = TIME_SCALES.get(system), ganss_epoch(context)
-    seconds = scale.seconds(epoch) if scale else context.snapshot.leaps.glonass_seconds(epoch)
-    days, second = divmod(round(seconds), DAY)
+    scale = TIME_SCALES.get(system)
+    days, second = divmod(
+        round(scale.seconds(epoch) if scale else leaps.glonass_seconds(epoch)), DAY
+    )
     cycle, day = divmod(days, 8192)
     return _CYCLES.count(cycle, "the day cycle"), day, second
 
 
-@lru_cache(maxsize=256)
-def timed_systems(request: Request, has_place: bool) -> list[System]:
-    """Whose times are sent: that of GPS, and one for all the others."""
-    systems = {part.system for part in request.asking[Element.REFERENCE_TIME]}
-    if has_place:  # acquisition means nothing without the time that it is for
-        systems |= {part.system for part in request.asking[Element.ACQUISITION]} - {System.GPS}
-    return [System.GPS] * (System.GPS in systems) + [s for s in TIME_IDS if s in systems][:1]
-
-
 def reference_time(context: Context) -> Built:
-    """One piece, so that both times arrive in the last segment."""
-    body: Tree = {}
-    for system in timed_systems(context.request, context.place is not None):
+    """One entry, so that both times arrive in the same segment."""
+    gps_epoch, ganss_epoch = epochs(context)
+    entries = []
+    for system in _timed_systems(context):
+        epoch = gps_epoch if system is _GPS else ganss_epoch
         try:
-            body = merge(body, _gps(context) if system is System.GPS else _ganss(context, system))
+            entries.append(_entry(context.sky, context.dialect, system, epoch))
         except DoesNotFit as error:
-            yield Omission(system, Element.REFERENCE_TIME, str(error))
-    if body:
-        yield Piece(None, Element.REFERENCE_TIME, body, stage=Stage.REFERENCE_TIME)
+            yield Omission(system, _ELEMENT, str(error))
+        else:
+            entries += tow_assist(context) if system is _GPS else ()
+    if entries:
+        yield Run([reduce(Entry.along_with, entries)])
 
 
-def _gps(context: Context) -> Tree:
-    cycle, week, steps = gps_time(gps_epoch(context))
-    time: Tree = {"gpsTime": {"gpsTOW23b": steps, "gpsWeek": week}}
-    if words := tow_assist(context):
-        time["gpsTowAssist"] = words
-    extension = {"gpsReferenceTime-R10-Ext": {"gpsWeekCycleNumber": cycle}}
-    return gps({"referenceTime": time}) | additional_gps(extension)
+def _timed_systems(context: Context) -> list[System]:
+    """Whose times are sent: that of GPS, and one for all the others."""
+    systems = [part.system for part in context.asking.get(_ELEMENT, ())]
+    timed = [_GPS] * (_GPS in systems)
+    if context.place and _ACQUISITION in context.asking:  # it means nothing without its time
+        systems += [part.system for part in context.asking[_ACQUISITION]]
+    return timed if systems == timed else timed + [s for s in TIME_IDS if s in systems][:1]
 
 
-def _ganss(context: Context, system: System) -> Tree:
-    cycle, day, second = ganss_time(context, system)
+@kept()
+def _entry(sky: Sky, dialect: Dialect, system: System, epoch: GpsTime) -> Entry:
+    if system is _GPS:
+        cycle, week, steps = gps_time(epoch)
+        body = gps({"referenceTime": {"gpsTime": {"gpsTOW23b": steps, "gpsWeek": week}}})
+        body |= additional_gps({"gpsReferenceTime-R10-Ext": {"gpsWeekCycleNumber": cycle}})
+        return Entry.of(dialect, body, None, _ELEMENT)
+    cycle, day, second = ganss_time(epoch, system, sky.conditions.leaps)
     time = {"ganssDay": day, "ganssTOD": second}
     if (time_id := TIME_IDS[system]) is not None:
         time["ganssTimeID"] = time_id
-    return common(
-        {
-            "ganssReferenceTime": {"ganssRefTimeInfo": time},
-            "ganssReferenceTime-R10-Ext": {"ganssDayCycleNumber": cycle},
-        }
-    )
+    fields = {
+        "ganssReferenceTime": {"ganssRefTimeInfo": time},
+        "ganssReferenceTime-R10-Ext": {"ganssDayCycleNumber": cycle},
+    }
+    return Entry.of(dialect, common(fields), None, _ELEMENT)

@@ -1,7 +1,10 @@
 """Which attribute each RRLP field carries (TS 44.031 tables A.19-A.22, A.35-A.55.17)."""
 
+from typing import NamedTuple
+
 from ...gnss import scales
-from ...gnss.quantiser import signed, unsigned
+from ...gnss.geodesy import SPEED_OF_LIGHT
+from ...gnss.quantiser import Scale, signed, unsigned
 from .wire_table import WireTable
 
 # fmt: off
@@ -158,3 +161,49 @@ UTC_MODEL_5 = WireTable("UTCmodelSet5-r12", scales.UTC | _UTC_SCALES, {
     "utcDeltaTlsf-r12": "future_leap_seconds",
 })
 # fmt: on
+
+TOW_STEP = 0.08  # s, of the GPS reference time
+
+RANGE_RATE = Scale(8, 0.032, "m/s")
+CORRECTION = WireTable(
+    "DGANSSSgnElement",
+    {"metres": Scale(12, 0.32, "m"), "rate": RANGE_RATE},
+    {"pseudoRangeCor": "metres", "rangeRateCor": "rate"},
+)
+CORRECTION_TIME_STEP = 30  # s, of the reference time of GANSS corrections
+
+ANGLE_STEP = 11.25 / 16  # degrees, of acquisition assistance
+
+
+class AcquisitionSteps(NamedTuple):
+    wavelength: float  # m/s for one unit of Doppler
+    doppler: Scale
+    doppler_rate: Scale
+    doppler_uncertainties: tuple[float, ...]  # codes 4 to 0
+    extended_uncertainties: tuple[int, ...]
+    phase_steps: int  # in a millisecond
+    windows: tuple[float, ...]  # in phase steps, codes 1 upward; code 0 is the whole period
+
+
+GPS_STEPS = AcquisitionSteps(
+    wavelength=SPEED_OF_LIGHT / 1575.42e6,
+    doppler=Scale(12, 2.5, "Hz"),
+    doppler_rate=Scale(6, 1 / 42, "Hz/s", signed=False, origin=-1.0),
+    doppler_uncertainties=(12.5, 25, 50, 100, 200),
+    extended_uncertainties=(300, 400, 500, 600),
+    phase_steps=1023,
+    windows=(1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192),
+)
+_GANSS_WINDOWS = (
+    2, 4, 8, 12, 16, 24, 32, 48, 64, 96, 128, 164, 200, 250, 300, 360,
+    420, 480, 540, 600, 660, 720, 780, 850, 1000, 1150, 1300, 1450, 1600, 1800, 2000,
+)  # µs  # fmt: skip
+GANSS_STEPS = AcquisitionSteps(
+    wavelength=1.0,
+    doppler=Scale(12, 0.5, "m/s"),
+    doppler_rate=Scale(6, 1 / 210, "m/s²", signed=False, origin=-0.2),
+    doppler_uncertainties=(2.5, 5, 10, 20, 40),
+    extended_uncertainties=(60, 80, 100, 120),
+    phase_steps=1024,
+    windows=tuple(microseconds * 1.024 for microseconds in _GANSS_WINDOWS),
+)

@@ -4,25 +4,33 @@ With deltaT, the polynomial gives the element's system time minus the other's. T
 of IS-GPS-200 30.3.3.8.2, to which the standard points; the three hours of Moscow are not counted.
 """
 
+from typing import Any
+
 from ...gnss.models import TimeOffset
 from ...gnss.quantiser import DoesNotFit
 from ...gnss.satellites import System
 from ...gnss.time import MOSCOW_OFFSET, TIME_SCALES, WEEK, GpsTime, TimeScale
+from ...per.runs import Run
 from ...rrlp.codec import Tree
+from ...rrlp.dialects import Dialect
+from ...store.kept import kept
+from ...store.sky import Sky
 from ..context import Context
+from ..entries import Built, Entry, Omission, generic
 from ..numbering import TIME_OFFSET_IDS
-from ..pieces import Built, Omission, Piece, generic
 from ..request import Element
 from . import tables
 
+_ELEMENT = Element.TIME_MODEL
+_GPS = System.GPS
 _STEP = 16  # s
 
 
 def find_offset(
-    context: Context, system: System, other: System | None, modernized: bool = False
+    sky: Sky, system: System, other: System | None, modernized: bool = False
 ) -> TimeOffset | None:
     """Of the kind of message asked for if there is one, else of the other kind."""
-    offsets = context.sky.of_type(TimeOffset)
+    offsets = sky.of_type(TimeOffset)
     found = (offset for offset in offsets if (offset.system, offset.other) == (system, other))
     return min(found, key=lambda offset: offset.modernized != modernized, default=None)
 
@@ -34,37 +42,54 @@ def on_grid(offset: TimeOffset, scale: TimeScale, step: int) -> TimeOffset:
 
 
 def time_model(context: Context) -> Built:
-    in_play = {System.GPS, *(part.system.constellation for part in context.request.parts)}
-    for part in context.asking(Element.TIME_MODEL):
-        system = part.system
-        others = [o for o in TIME_OFFSET_IDS if o in in_play and o is not system.constellation]
-        offsets = [offset for other in others if (offset := _offset(context, system, other))]
-        if not offsets:
+    sky, leap_seconds = context.sky, context.snapshot.leaps.at(context.time)
+    in_play = [part.system.constellation for part in context.request.parts]
+    for part in context.asking[_ELEMENT]:
+        entries: list[Entry] = []
+        omitted: list[Omission] = []
+        for other, built in _offsets(sky, context.dialect, part.system, leap_seconds):
+            if other is _GPS or other in in_play:
+                (entries if type(built) is Entry else omitted).append(built)
+        if entries:
+            yield Run(entries)
+        elif not omitted:
             reason = "no offset to GPS or another system asked for is valid at this time"
-            yield Omission(system, Element.TIME_MODEL, reason)
-        for offset in offsets:
+            yield Omission(part.system, _ELEMENT, reason)
+        yield from omitted
+
+
+@kept()
+def _offsets(
+    sky: Sky, dialect: Dialect, system: System, leap_seconds: int
+) -> list[tuple[System, Any]]:
+    """An entry or an omission for each other system to which an offset is known."""
+    built: list[tuple[System, Entry | Omission]] = []
+    for other in TIME_OFFSET_IDS:
+        if other is not system.constellation and (offset := _offset(sky, system, other)):
             try:
-                yield Piece(system, Element.TIME_MODEL, generic(system, _fields(context, offset)))
+                body = generic(system, _fields(offset, leap_seconds))
+                built.append((other, Entry.of(dialect, body, system, _ELEMENT)))
             except DoesNotFit as error:
-                yield Omission(system, Element.TIME_MODEL, f"to {offset.other}: {error}")
+                built.append((other, Omission(system, _ELEMENT, f"to {offset.other}: {error}")))
+    return built
 
 
-def _offset(context: Context, system: System, other: System) -> TimeOffset | None:
+def _offset(sky: Sky, system: System, other: System) -> TimeOffset | None:
     if system is not System.MODERNIZED_GPS:
-        return find_offset(context, system, other)
-    offset = find_offset(context, other, System.GPS)
+        return find_offset(sky, system, other)
+    offset = find_offset(sky, other, System.GPS)
     return offset.reversed() if offset else None
 
 
-def _scale(context: Context, system: System) -> TimeScale:
+def _scale(system: System, leap_seconds: int) -> TimeScale:
     if system is System.GLONASS:  # it has no weeks of its own: these are UTC's
-        return TimeScale(first_week=0, behind=context.snapshot.leaps.at(context.time))
+        return TimeScale(first_week=0, behind=leap_seconds)
     return TIME_SCALES[system]
 
 
-def _fields(context: Context, offset: TimeOffset) -> Tree:
+def _fields(offset: TimeOffset, leap_seconds: int) -> Tree:
     assert offset.other is not None
-    scale, other_scale = _scale(context, offset.system), _scale(context, offset.other)
+    scale, other_scale = _scale(offset.system, leap_seconds), _scale(offset.other, leap_seconds)
     identity = {"gnssTOID": TIME_OFFSET_IDS[offset.other]}
     offset = on_grid(offset, scale, _STEP)
     reference = scale.time_of_week(offset.reference)

@@ -3,16 +3,21 @@
 from ...gnss.models import TimeOffset
 from ...gnss.quantiser import DoesNotFit
 from ...gnss.satellites import System
-from ...gnss.time import TIME_SCALES
+from ...gnss.time import TIME_SCALES, LeapSeconds
 from ...per.bits import bit_string
+from ...per.runs import Run
 from ...rrlp.codec import Tree
+from ...rrlp.dialects import Dialect
+from ...store.kept import kept
+from ...store.sky import Sky
 from ..context import Context
-from ..pieces import Built, Omission, Piece, generic, gps
+from ..entries import Built, Entry, Omission, generic, gps
 from ..request import Element, SystemRequest
 from . import tables
 from .navigation_models import CNAV_MODEL
 from .time_model import find_offset, on_grid
 
+_ELEMENT = Element.UTC
 _NATIVE_MODELS = {
     System.GPS: 1,
     System.GALILEO: 1,
@@ -25,21 +30,29 @@ _NATIVE_MODELS = {
 
 
 def utc(context: Context) -> Built:
-    for part in context.asking(Element.UTC):
-        model = _model(part)
-        if part.system is System.SBAS:
-            offsets = context.sky.of_type(TimeOffset)
-            found = [o for o in offsets if o.provider and o.utc_standard is not None]
-        else:
-            offset = find_offset(context, part.system.constellation, None, modernized=model == 2)
-            found = [offset] if offset else []
-        if not found:
-            yield Omission(part.system, Element.UTC, "no UTC parameters are valid at this time")
-        for offset in found:
-            try:
-                yield Piece(part.system, Element.UTC, _body(context, part.system, model, offset))
-            except DoesNotFit as error:
-                yield Omission(part.system, Element.UTC, str(error))
+    second = context.time // 1
+    for part in context.asking[_ELEMENT]:
+        yield from _built(context.sky, context.dialect, part.system, _model(part), second)
+
+
+@kept()
+def _built(sky: Sky, dialect: Dialect, system: System, model: int, second: float) -> Built:
+    """The time matters because days, weeks and counts of leap seconds end."""
+    if system is System.SBAS:
+        found = [o for o in sky.of_type(TimeOffset) if o.provider and o.utc_standard is not None]
+    else:
+        offset = find_offset(sky, system.constellation, None, modernized=model == 2)
+        found = [offset] if offset else []
+    if not found:
+        return [Omission(system, _ELEMENT, "no UTC parameters are valid at this time")]
+    built: list[Run[Entry] | Omission] = []
+    for offset in found:
+        try:
+            body = _body(system, model, offset, sky.conditions.leaps, second)
+            built.append(Run([Entry.of(dialect, body, system, _ELEMENT)]))
+        except DoesNotFit as error:
+            built.append(Omission(system, _ELEMENT, str(error)))
+    return built
 
 
 def _model(part: SystemRequest) -> int:
@@ -48,18 +61,18 @@ def _model(part: SystemRequest) -> int:
     return part.utc_model or _NATIVE_MODELS[part.system]
 
 
-def _body(context: Context, system: System, model: int, offset: TimeOffset) -> Tree:
+def _body(system: System, model: int, offset: TimeOffset, leaps: LeapSeconds, time: float) -> Tree:
     if model == 3:
         # The ICD's correction is added to GLONASS time; the record holds GLONASS - UTC.
         fields = tables.UTC_MODEL_3.fill(offset, tau_c=-offset.a0)
-        fields["nA"] = context.snapshot.leaps.glonass_day(context.time)[1]
+        fields["nA"] = leaps.glonass_day(time)[1]
         return generic(system, {"ganssAddUTCModel": ("utcModel3", fields)})
     scale = TIME_SCALES[system]
     if model == 5:  # its polynomial runs from the start of the current week
-        offset = offset.referred_to(scale.at(scale.week(context.time), 0))
+        offset = offset.referred_to(scale.at(scale.week(time), 0))
     else:  # Galileo broadcasts whole hours, but RRLP counts in 4096 s for it too
         offset = on_grid(offset, scale, 16 if model == 2 else 4096)
-    values = _times(context, system, offset)
+    values = _times(system, offset, leaps, time)
     if system is System.GPS:
         return gps({"utcModel": tables.GPS_UTC.fill(offset, **values)})
     if model == 1:
@@ -75,15 +88,15 @@ def _body(context: Context, system: System, model: int, offset: TimeOffset) -> T
     return generic(system, {"ganssAddUTCModel": choice}, offset.provider)
 
 
-def _times(context: Context, system: System, offset: TimeOffset) -> dict[str, float]:
-    scale, leaps = TIME_SCALES[system], context.snapshot.leaps
-    leap = leaps.announced(context.time)
+def _times(system: System, offset: TimeOffset, leaps: LeapSeconds, time: float) -> dict[str, float]:
+    scale = TIME_SCALES[system]
+    leap = leaps.announced(time)
     leap_week, weekday = divmod(leap.day - 1, 7)  # the day at whose end it falls
     return {
         "reference": scale.time_of_week(offset.reference),
         "week": scale.week(offset.reference) % 256,
         "whole_week": scale.week(offset.reference),
-        "leap_seconds": leaps.at(context.time) - scale.behind,
+        "leap_seconds": leaps.at(time) - scale.behind,
         "future_leap_seconds": leap.seconds - scale.behind,
         "leap_week": (leap_week - scale.first_week) % 256,
         "leap_day": weekday if system is System.BDS else weekday + 1,  # BDS counts from 0

@@ -5,8 +5,8 @@ from typing import Annotated
 from pydantic import Field
 
 from ...assistance.options import Model
+from ...rrlp.messages import MAX_PDU
 from ...rrlp.procedure_api import Limits
-from ...rrlp.segmenter import MAX_PDU
 
 Seconds = Annotated[float, Field(gt=0, le=86_400)]
 

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from functools import partial
 from typing import Protocol
 
 from ...assistance.request import RequestError
@@ -11,10 +12,14 @@ from ...rrlp.procedure_api import Discarded, Event, Finished, Outcome, Send, Sou
 from ...rrlp.results import position_estimate
 from ...rrlp.session import Session
 from ...rrlp.tasks import Task
+from ...time_budget import OutOfTime, within
 from .manager import ConnectionManager
 from .work_queue import Timer
 
 log = logging.getLogger("smlc")
+
+_FIRST_BUDGET = 0.005  # s
+_BUDGET_GROWTH = 1.1  # with each try, so that a step ends even if the sky keeps changing
 
 
 class Carrier(Protocol):
@@ -50,9 +55,14 @@ class SessionRunner:
     def _expire(self) -> None:
         self._step(self._session.expire)
 
-    def _step(self, step: Callable[[float], list[Event]]) -> None:
+    def _step(self, step: Callable[[float], list[Event]], seconds: float = _FIRST_BUDGET) -> None:
+        saved = self._session.saved()
         try:
-            events = step(self._now())
+            events = within(seconds, step, self._now())
+        except OutOfTime:  # a new sky takes long to encode, and what is done of it is kept
+            self._session.restore(saved)
+            self._timer.set_first(partial(self._step, step, seconds * _BUDGET_GROWTH))
+            return
         except (RrlpError, RequestError) as error:
             events = self._give_up(str(error))
         except Exception:  # it may cost this handset its answer, but not the others on the link

@@ -38,9 +38,12 @@ class WorkQueue:
     def __init__(self, timers: Timers) -> None:
         self.timers = timers
         self._jobs: deque[Job] = deque()
+        self._is_scheduled = False
+        self._slice_end = 0.0
 
     def add(self, job: Job) -> None:
-        if not self._jobs:
+        if not self._is_scheduled:
+            self._is_scheduled = True
             self.timers.call_soon(self._work)
         self._jobs.append(job)
 
@@ -53,14 +56,20 @@ class WorkQueue:
         finally:
             timer.cancel()
 
+    def add_first(self, job: Job) -> None:
+        """For the rest of a job that was broken off. It runs once the loop has had a turn."""
+        self.add(job)
+        self._jobs.rotate()
+        self._slice_end = 0.0
+
     def _work(self) -> None:
-        end = time.perf_counter() + _SLICE
-        while self._jobs and time.perf_counter() < end:
+        self._slice_end = time.perf_counter() + _SLICE
+        while self._jobs and time.perf_counter() < self._slice_end:
             try:
-                self._jobs[0]()  # still queued, so that what it adds starts no second worker
+                self._jobs.popleft()()
             except Exception:
                 log.exception("internal error")
-            self._jobs.popleft()
+        self._is_scheduled = bool(self._jobs)
         if self._jobs:
             self.timers.call_soon(self._work)
 
@@ -83,6 +92,13 @@ class Timer:
     def set(self, seconds: float, job: Job) -> None:
         self.clear()
         self._handle = self._queue.timers.call_later(seconds, partial(self._expire, job))
+
+    def set_first(self, job: Job) -> None:
+        """Runs the job before any other in the queue, unless the timer is cleared meanwhile."""
+        self.set(0, job)
+        assert self._handle is not None
+        self._handle.cancel()
+        self._queue.add_first(partial(self._run, self._handle, job))
 
     def clear(self) -> None:
         if self._handle is not None:

@@ -1,18 +1,18 @@
 """The routes that return assistance."""
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
-from typing import Any, Literal, NamedTuple
+from functools import partial
+from typing import Any, Literal, TypeVar
 
 from aiohttp import web
 from pydantic import Field
 
 from ...assistance.delivery import Delivery
 from ...assistance.faults import Fault, Faults, with_faults
-from ...assistance.options import AssistanceRequest, Model, Options
+from ...assistance.options import JsonOptions, Model, Options
 from ...assistance.report import delivery_json, describe_contents, plain_json
-from ...assistance.service import Service
 from ...rrlp.codec import DecodeError, decode
+from ...rrlp.dialects import Dialect
 from ...rrlp.json_form import to_json
 from ...rrlp.pcap import pcap_file
 from ..connections.framing import frame
@@ -21,8 +21,13 @@ from .keys import FAULTS_ENABLED, SERVICE
 from .metrics import SEGMENTS
 from .parameters import read_object, take, with_location
 from .reading import BINARY, read_pdu
+from .slow_work import off_the_loop, off_the_loop_if_slow
 
 PCAP = "application/vnd.tcpdump.pcap"
+_DRAFT = Dialect.DRAFT_R7
+_JSON = "application/json"
+
+_O = TypeVar("_O", bound=Options)
 
 
 class Presentation(Model):
@@ -34,58 +39,52 @@ class DeliveryPresentation(Presentation):
     format: Literal["json", "pcap"] = Field(default="json", description="pcap: a capture file")
 
 
-class _Extras(NamedTuple):
-    shown: DeliveryPresentation
-    faults: Faults
-
-
-_PLAIN = _Extras(DeliveryPresentation(), Faults())
+_PLAIN = DeliveryPresentation(), Faults()
+_OPTION_NAMES = frozenset(JsonOptions.model_fields)
 
 
 async def rrlp(request: web.Request) -> web.Response:
-    options, extras = _pdu_options(request.rel_url.raw_query_string)
-    octets = await read_pdu(request)
-    if extras is _PLAIN:
-        return _plain_reply(request, request.app[SERVICE].answer(octets, options))
-    return _reply(request, lambda service: service.answer(octets, options), options, extras)
+    query = with_location(request.rel_url.raw_query_string)
+    shown, faults = _take_extras(query)
+    options = Options.model_validate(query)
+    answer = partial(request.app[SERVICE].answer, await read_pdu(request))
+    return await _reply(request, answer, options, shown, faults)
 
 
 async def assistance(request: web.Request) -> web.Response:
-    query, extras = _split_extras(request.rel_url.raw_query_string)
-    options = AssistanceRequest.model_validate(await read_object(request) | query)
-    if extras is _PLAIN:
-        return _plain_reply(request, request.app[SERVICE].assist(options))
-    return _reply(request, lambda service: service.assist(options), options, extras)
+    query = with_location(request.rel_url.raw_query_string)
+    shown, faults = _take_extras(query)
+    options = JsonOptions.model_validate(await read_object(request) | query)
+    return await _reply(request, request.app[SERVICE].assist, options, shown, faults)
 
 
-@lru_cache(maxsize=4096)
-def _pdu_options(query_string: str) -> tuple[Options, _Extras]:
-    query, extras = _split_extras(query_string)
-    return Options.model_validate(query), extras
+def _take_extras(query: dict[str, Any]) -> tuple[DeliveryPresentation, Faults]:
+    if _OPTION_NAMES.issuperset(query):
+        return _PLAIN
+    return take(DeliveryPresentation, query), take(Faults, query)
 
 
-def _split_extras(query_string: str) -> tuple[dict[str, Any], _Extras]:
-    query = with_location(query_string)
-    if query.keys() <= AssistanceRequest.model_fields.keys():
-        return query, _PLAIN
-    return query, _Extras(take(DeliveryPresentation, query), take(Faults, query))
-
-
-def _plain_reply(request: web.Request, delivery: Delivery) -> web.Response:
-    if BINARY in request.headers.get("Accept", ""):
-        return _binary(delivery, frame(delivery.pdus), BINARY)
-    return _counted(
-        web.Response(body=plain_json(delivery), content_type="application/json"), delivery
-    )
-
-
-def _reply(
-    request: web.Request, build: Callable[[Service], Delivery], options: Options, extras: _Extras
+async def _reply(
+    request: web.Request,
+    deliver: Callable[[_O], Delivery],
+    options: _O,
+    shown: DeliveryPresentation,
+    asked: Faults,
 ) -> web.Response:
-    service, (shown, asked) = request.app[SERVICE], extras
-    if asked != _PLAIN.faults and not request.app.get(FAULTS_ENABLED):
+    if asked.model_fields_set and not request.app.get(FAULTS_ENABLED):
         return error_response(403, "faults_disabled", "faults are off: set SMLC_FAULTS=true")
-    delivery, faults = with_faults(asked, service, build)
+    if shown is _PLAIN[0] and options.dialect is not _DRAFT:
+        return _presented(request, await off_the_loop_if_slow(deliver, options), shown, asked)
+    # The draft's fits take up to a second. Decoding a delivery, to show or spoil it, is slow too.
+    return await off_the_loop(lambda: _presented(request, deliver(options), shown, asked))
+
+
+def _presented(
+    request: web.Request, delivery: Delivery, shown: DeliveryPresentation, asked: Faults
+) -> web.Response:
+    faults: list[Fault] = []
+    if asked is not _PLAIN[1]:
+        delivery, faults = with_faults(delivery, asked, request.app[SERVICE].store)
     if shown.format == "pcap":
         sent = delivery.snapshot.leaps.to_utc(delivery.time)
         capture = pcap_file((sent.timestamp(), pdu) for pdu in delivery.pdus)
@@ -95,12 +94,13 @@ def _reply(
         return response
     if BINARY in request.headers.get("Accept", ""):
         return _binary(delivery, frame(delivery.pdus), BINARY, faults)
+    if shown is _PLAIN[0]:
+        return _counted(web.Response(body=plain_json(delivery), content_type=_JSON), delivery)
     document = delivery_json(delivery, shown.decode and not asked.fault_truncate)
     if shown.decode and asked.fault_truncate:
         document["decoded"] = [_decoded_if_whole(delivery, pdu) for pdu in delivery.pdus]
     if shown.describe:
-        limit = service.settings.max_pdu if options.max_pdu is None else options.max_pdu
-        document |= {"contents": describe_contents(delivery), "max_pdu": limit}
+        document |= {"contents": describe_contents(delivery), "max_pdu": delivery.request.max_pdu}
     if faults:
         document["faults"] = [fault._asdict() for fault in faults]
     return _counted(web.json_response(document), delivery)
@@ -124,7 +124,7 @@ def _counted(response: web.Response, delivery: Delivery) -> web.Response:
 
 
 def _decoded_if_whole(delivery: Delivery, pdu: bytes) -> dict[str, Any] | None:
-    codec = delivery.dialect.codec
+    codec = delivery.request.dialect.codec
     try:
         return to_json(decode(pdu, codec), codec)
     except DecodeError:

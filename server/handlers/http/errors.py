@@ -14,9 +14,9 @@ from ...assistance.request import RequestError
 from ...feeds.batch import FeedError
 from ...feeds.sources.reading import TooLarge
 from ...rrlp.codec import DecodeError, EncodeError, RrlpError, encode
+from ...rrlp.errors import PduTooSmall
 from ...rrlp.hex import HexError
 from ...rrlp.messages import Reference, protocol_error
-from ...rrlp.segmenter import PduTooSmall
 
 # The first that matches counts.
 _CODES: dict[type[Exception], str] = {

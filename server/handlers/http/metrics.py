@@ -7,6 +7,7 @@ from prometheus_client.core import Metric
 
 from ...monitoring.metrics import Metrics, exposition
 from .keys import CONTROL, SERVICE
+from .slow_work import off_the_loop_if_slow
 
 Counts = Callable[[], Awaitable[list[Metric]]]
 
@@ -25,5 +26,6 @@ def count(request: web.Request, response: web.StreamResponse, seconds: float) ->
 
 async def scrape(request: web.Request) -> web.Response:
     app = request.app
-    text = exposition(await app[ALL_COUNTS](), app[SERVICE], await app[CONTROL].report())
+    counts, report = await app[ALL_COUNTS](), await app[CONTROL].report()
+    text = await off_the_loop_if_slow(exposition, counts, app[SERVICE], report)
     return web.Response(body=text, headers={"Content-Type": _FORMAT})

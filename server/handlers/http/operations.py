@@ -6,8 +6,8 @@ from typing import Any
 from pydantic import BaseModel
 
 from ...assistance.faults import Faults
-from ...assistance.options import AssistanceRequest, Options
-from ...umts.delivery import UmtsRequest
+from ...assistance.options import JsonOptions, Options
+from ...umts.delivery import UmtsOptions
 from . import replies
 from .clock import ClockOptions
 from .data import UploadQuery
@@ -58,7 +58,7 @@ OPERATIONS = {
         "Build a delivery from options",
         replies.Delivery,
         query=(DeliveryPresentation, Faults),
-        body=AssistanceRequest,
+        body=JsonOptions,
         other_replies=_DELIVERED,
         errors=(403, 503),
     ),
@@ -70,7 +70,7 @@ OPERATIONS = {
         "Build UMTS information elements",
         replies.UmtsDelivery,
         query=(Presentation,),
-        body=UmtsRequest,
+        body=UmtsOptions,
         errors=(503,),
     ),
     "POST /v1/umts/decode": Operation(

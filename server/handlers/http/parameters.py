@@ -10,6 +10,8 @@ from .reading import parse_query, read_json
 
 _M = TypeVar("_M", bound=Model)
 
+_LOCATION_FIELDS = tuple(LocationOption.model_fields)
+
 
 async def read_object(request: web.Request) -> dict[str, Any]:
     body = await read_json(request)
@@ -21,8 +23,8 @@ async def read_object(request: web.Request) -> dict[str, Any]:
 def with_location(query_string: str) -> dict[str, Any]:
     """The query, with `lat`, `lon`, `alt` and `uncertainty` gathered under `location`."""
     query: dict[str, Any] = parse_query(query_string)
-    if location := {name: query.pop(name) for name in LocationOption.model_fields if name in query}:
-        if not location.keys() & {"lat", "lon"}:
+    if location := {name: query.pop(name) for name in _LOCATION_FIELDS if name in query}:
+        if "lat" not in location and "lon" not in location:
             raise RequestError(f"{' and '.join(location)}: only together with lat and lon")
         query["location"] = location
     return query

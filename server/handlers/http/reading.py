@@ -2,7 +2,7 @@
 
 import json
 from typing import Any
-from urllib.parse import parse_qsl
+from urllib.parse import unquote_plus
 
 from aiohttp import web
 
@@ -61,7 +61,10 @@ def read_query(request: web.Request) -> dict[str, str]:
 
 def parse_query(query_string: str) -> dict[str, str]:
     query: dict[str, str] = {}
-    for name, value in parse_qsl(query_string, keep_blank_values=True):
+    for pair in filter(None, query_string.split("&")):
+        name, _, value = pair.partition("=")
+        if "%" in pair or "+" in pair:  # `parse_qsl` would take a tenth of a request
+            name, value = unquote_plus(name), unquote_plus(value)
         if name in query and name not in _LIST_PARAMETERS:
             raise RequestError(f"{name}: given more than once")
         query[name] = f"{query[name]},{value}" if name in query else value

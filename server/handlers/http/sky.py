@@ -15,6 +15,7 @@ from ...gnss.time import GpsTime
 from ...store.sky import Mark, Sky
 from .keys import SERVICE
 from .parameters import with_location
+from .slow_work import off_the_loop_if_slow
 
 
 class SkyQuery(Model):
@@ -24,13 +25,16 @@ class SkyQuery(Model):
 
 
 async def seen_from(request: web.Request) -> web.Response:
+    return await off_the_loop_if_slow(_seen_from, request)
+
+
+def _seen_from(request: web.Request) -> web.Response:
     query = SkyQuery.model_validate(with_location(request.rel_url.raw_query_string))
     service = request.app[SERVICE]
-    place = service.place(Options(location=query.location, cell=query.cell), None)
-    if place is None:
+    options = Options(location=query.location, cell=query.cell, time=query.time)
+    if (place := service.place(options) or service.default_place) is None:
         raise RequestError("give lat and lon, or a cell: no location is configured")
-    time = service.store.current.leaps.from_utc(query.time) if query.time else service.now()
-    snapshot = service.store.snapshot(time)
+    snapshot, time = service.moment(options)
     sky, marked = snapshot.sky(time), {mark.satellite for mark in snapshot.marks}
     return web.json_response(
         {

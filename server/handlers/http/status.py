@@ -14,6 +14,7 @@ from ...store.snapshot import Snapshot
 from .errors import error_response
 from .integrity import marks_json
 from .keys import CONTROL, FAULTS_ENABLED, SERVICE
+from .slow_work import off_the_loop_if_slow
 
 
 async def alive(request: web.Request) -> web.Response:
@@ -21,6 +22,10 @@ async def alive(request: web.Request) -> web.Response:
 
 
 async def ready(request: web.Request) -> web.Response:
+    return await off_the_loop_if_slow(_ready, request)
+
+
+def _ready(request: web.Request) -> web.Response:
     service = request.app[SERVICE]
     time = service.now()
     snapshot = service.store.snapshot(time)
@@ -33,7 +38,10 @@ async def ready(request: web.Request) -> web.Response:
 
 
 async def status(request: web.Request) -> web.Response:
-    report = await request.app[CONTROL].report()
+    return await off_the_loop_if_slow(_status, request, await request.app[CONTROL].report())
+
+
+def _status(request: web.Request, report: dict[str, Any]) -> web.Response:
     service = request.app[SERVICE]
     time = service.now()
     snapshot = service.store.snapshot(time)

@@ -4,21 +4,23 @@ from aiohttp import web
 
 from ...assistance.options import Model
 from ...rrlp.codec import DecodeError
-from ...umts.delivery import UmtsRequest, deliver_umts, umts_json
+from ...umts.delivery import UmtsOptions, deliver_umts, umts_json
 from ...umts.measured_results import describe_measured_results
 from .deliveries import Presentation
 from .errors import error_response
 from .keys import SERVICE
 from .parameters import read_object, take, with_location
 from .reading import read_pdu, read_query
+from .slow_work import off_the_loop
 
 
 async def elements(request: web.Request) -> web.Response:
     query = with_location(request.rel_url.raw_query_string)
     presentation = take(Presentation, query)
-    asked = UmtsRequest.model_validate(await read_object(request) | query)
-    delivery = deliver_umts(request.app[SERVICE], asked)
-    return web.json_response(umts_json(delivery, presentation.decode))
+    asked = UmtsOptions.model_validate(await read_object(request) | query)
+    service, decoded = request.app[SERVICE], presentation.decode
+    reply = await off_the_loop(lambda: umts_json(deliver_umts(service, asked), decoded))
+    return web.json_response(reply)
 
 
 async def measured_results(request: web.Request) -> web.Response:

@@ -9,7 +9,7 @@ import logging
 from dataclasses import replace
 from typing import Protocol
 
-from ...assistance.place import place_at
+from ...assistance.place import Place
 from ...assistance.stream import AssistanceSource
 from ...lb import bsslap, bssmap_le
 from ...lb.bssmap_le import (
@@ -113,10 +113,8 @@ class LocationRequest:
     def open(self, need: Need, now: float) -> SegmentStream:
         """Each delivery is for the cell that the handset is in by then."""
         self._position_request = need.request
-        place = None
-        if cell := self._endpoint.cells.find(self._cell):
-            at = cell.location
-            place = place_at(at.lat, at.lon, at.alt, at.uncertainty)
+        cell = self._endpoint.cells.find(self._cell)
+        place = Place(cell.location) if cell else None
         return AssistanceSource(self._endpoint.manager.service, place).open(need, now)
 
     def send_rrlp(self, send: Send) -> None:

@@ -5,15 +5,21 @@ from datetime import datetime
 from functools import cache
 from statistics import median
 
-import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from smlc.assistance.context import Context
 from smlc.assistance.elements.acquisition import acquisition
-from smlc.assistance.elements.acquisition_fields import ganss_fields, gps_fields
-from smlc.assistance.pieces import Piece
+from smlc.assistance.elements.acquisition_fields import (
+    Counts,
+    Presence,
+    Reach,
+    list_items,
+    quantise,
+)
+from smlc.assistance.elements.tables import GANSS_STEPS, GPS_STEPS
+from smlc.assistance.entries import Omission
 from smlc.assistance.place import Place
 from smlc.assistance.request import Element, Request, SystemRequest
 from smlc.gnss.quantiser import DoesNotFit
@@ -175,31 +181,36 @@ def test_a_wide_area_uses_the_r12_extension_and_small_pdus_keep_the_rules():
     tshark.assert_well_formed(tshark.dissect(delivery.pdus))
 
 
-def pieces_for(part, uncertainty):
-    place = Place.at(Location(**TOKYO, uncertainty=uncertainty))
-    context = Context(Request((part,)), sky().store.snapshot(NOW), NOW, place)
-    return [built.body for built in acquisition(context) if isinstance(built, Piece)]
+def bodies_for(part, uncertainty):
+    place = Place(Location(**TOKYO, uncertainty=uncertainty))
+    context = Context(Request([part], place), sky().store.snapshot(NOW), NOW)
+    return [
+        e.body for run in acquisition(context) if not isinstance(run, Omission) for e in run.parts
+    ]
 
 
 @pytest.mark.parametrize("system", [System.GPS, System.GALILEO])
 def test_a_handset_without_r12_gets_no_extension_and_no_false_uncertainty(system):
     part = SystemRequest(system, frozenset([Element.ACQUISITION]), acquisition_r12=False)
-    assert "dopplerUncertainty" in str(pieces_for(part, 3000))
-    wide = str(pieces_for(part, 1_000_000))
+    assert "dopplerUncertainty" in str(bodies_for(part, 3000))
+    wide = str(bodies_for(part, 1_000_000))
     assert "doppler0" in wide
     assert "R12" not in wide and "dopplerUncertainty" not in wide
 
 
 def test_the_signal_is_one_that_the_handset_receives():
     elements, signals = frozenset([Element.ACQUISITION]), frozenset([Signal.GPS_L5])
-    bodies = pieces_for(SystemRequest(System.MODERNIZED_GPS, elements, signals), 3000)
+    bodies = bodies_for(SystemRequest(System.MODERNIZED_GPS, elements, signals), 3000)
     assert bodies
     assert all("'ganssSignalID': 2" in str(body) for body in bodies)
 
 
-def fields_at(fill, milliseconds, **changes):
-    sight = Sight(milliseconds * LIGHT / 1000, 0.0, 0.0, 359.99, 90.0, 2e7, 3000.0)
-    return fill(sight._replace(**changes), Location(0, 0), True)
+def fields_at(steps, milliseconds, **changes):
+    sight = Sight(milliseconds * LIGHT / 1000, 0.0, 0.0, -1e-4, math.pi / 2, 2e7, 3000.0)
+    presence, counts = quantise(
+        steps, sight._replace(**changes), Reach.around(Location(0, 0)), True
+    )
+    return list_items(steps, Presence(*presence), Counts(*counts))
 
 
 @pytest.mark.parametrize(
@@ -207,7 +218,7 @@ def fields_at(fill, milliseconds, **changes):
     [(70.25, (0, 9, 256)), (80.5 + 0.3 / 1023, (3, 19, 512)), (69.9999, (0, 9, 0))],
 )
 def test_gps_phase_counts_down_to_the_next_code_period(milliseconds, expected):
-    element = fields_at(gps_fields, milliseconds).element
+    element = fields_at(GPS_STEPS, milliseconds)[0]
     assert (element["gpsBitNumber"], element["intCodePhase"], element["codePhase"]) == expected
 
 
@@ -222,14 +233,14 @@ def test_gps_phase_counts_down_to_the_next_code_period(milliseconds, expected):
     ],
 )
 def test_ganss_phase_counts_up_from_the_whole_millisecond(milliseconds, expected):
-    element = fields_at(ganss_fields, milliseconds).element
+    element = fields_at(GANSS_STEPS, milliseconds)[0]
     assert (element["intCodePhase"], element["codePhase"], element.get("codePhase1023")) == expected
 
 
 def test_the_ends_of_the_fields():
-    fields = fields_at(gps_fields, 70, acceleration=0.25)
-    assert fields.element["addionalAngle"] == {"azimuth": 31, "elevation": 7}
-    assert fields.r10 == {"azimuthLSB": 15, "elevationLSB": 15}
-    assert "addionalDoppler" not in fields.element
+    element, r10, _ = fields_at(GPS_STEPS, 70, acceleration=0.25)
+    assert element["addionalAngle"] == {"azimuth": 31, "elevation": 7}
+    assert r10 == {"azimuthLSB": 15, "elevationLSB": 15}
+    assert "addionalDoppler" not in element
     with pytest.raises(DoesNotFit, match="Doppler"):
-        fields_at(ganss_fields, 70, rate=np.float64(1100))
+        fields_at(GANSS_STEPS, 70, rate=1100)

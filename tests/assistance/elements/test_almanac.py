@@ -95,8 +95,8 @@ def test_wireshark_reads_the_almanacs():
 def test_the_most_exact_of_the_stated_models_is_sent(stated, signals, model):
     part = SystemRequest(System.QZSS, frozenset([Element.ALMANAC]), signals, almanac_models=stated)
     snapshot = service_of(ephemerides()).store.current
-    built = list(almanac(Context(Request((part,)), snapshot, NOW, None)))
-    assert [f"keplerian{model}Almanac" in str(piece.body) for piece in built] == [True] * 3
+    (run,) = almanac(Context(Request([part]), snapshot, NOW))
+    assert [f"keplerian{model}Almanac" in str(entry.body) for entry in run.parts] == [True] * 3
 
 
 def test_a_model_that_cannot_describe_the_system_gives_the_native_one_and_says_so():
@@ -262,15 +262,18 @@ def test_a_glonass_day_counts_within_its_four_years():
     assert (first["gloAlmNA"], first["gloAlmtlambdaA"], first["gloAlmHA"]) == (1, 3600 * 32, 28)
 
 
-def test_a_new_snapshot_of_the_same_records_reuses_the_pieces_and_a_changed_one_does_not():
-    def pieces(records, time):
-        request = Request((SystemRequest(System.GALILEO, frozenset([Element.ALMANAC])),))
-        return list(almanac(Context(request, service_of(records).store.current, time, None)))
+def test_entries_outlast_a_change_to_another_system_but_not_one_to_their_own():
+    def encoded(time):
+        request = Request([SystemRequest(System.GALILEO, frozenset([Element.ALMANAC]))])
+        return next(iter(almanac(Context(request, store.current, time)))).parts
 
-    first = pieces(ephemerides(), NOW)
-    assert pieces(ephemerides(), NOW + 59) == first  # pieces are equal only to themselves
-    moved = pieces(changed(ephemerides(), "E01", m0=1.0), NOW)
-    assert [a.body == b.body for a, b in zip(first, moved, strict=True)] == [False] + [True] * 23
+    store = service_of(ephemerides()).store
+    first = encoded(NOW)
+    store.mark(Satellite.parse("G01"))
+    assert encoded(NOW + 59) == first  # entries are equal only to themselves
+    store.mark(Satellite.parse("E01"))
+    marked = encoded(NOW + 59)
+    assert [a.body == b.body for a, b in zip(first, marked, strict=True)] == [False] + [True] * 23
 
 
 def test_a_gps_satellite_without_cnav_has_no_healthy_l5():

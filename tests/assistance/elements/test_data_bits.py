@@ -3,10 +3,10 @@ from dataclasses import replace
 import pytest
 from pyrtcm import calc_crc24q
 
-from smlc.assistance.elements.data_bits import data_bit_start
 from smlc.assistance.options import AssistanceSettings
 from smlc.feeds.stream.decoder import StreamDecoder
 from smlc.gnss.ephemeris import Message
+from smlc.gnss.frames.prediction import next_start
 from smlc.gnss.satellites import Signal, System
 from smlc.gnss.time import HOUR, KNOWN_LEAPS, MINUTE
 from tests.assistance.elements.foresight import ask_bits
@@ -64,7 +64,7 @@ def test_the_span_starts_after_the_lead_and_within_the_minute_that_its_second_ca
         spans = ask_bits(service, asked)[1]
         assert len(spans) == 4
         for span in spans:
-            assert span.start == data_bit_start(System(span.system), asked, lead, KNOWN_LEAPS)
+            assert span.start == next_start(System(span.system), asked + lead, KNOWN_LEAPS).time
             assert asked + lead <= span.start < asked + lead + 30
 
 

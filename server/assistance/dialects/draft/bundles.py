@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import NamedTuple
 
 from ....gnss.ephemeris import Message
@@ -10,8 +9,7 @@ from ....gnss.satellites import Satellite
 from ....gnss.time import GST, HOUR
 from ....per.bits import bit_string
 from ....rrlp.codec import Tree
-from ....rrlp.segmenter import with_constant_entries
-from ...numbering import sv_id
+from ...numbering import SV_IDS
 
 AXES = ("radial", "alongTrack", "acrossTrack", "clockBias")
 _MODEL_IDS = {Message.INAV: 0, Message.FNAV: 1}
@@ -48,14 +46,8 @@ class Bundle:
     corrections: tuple[Correction, ...]
 
 
-@lru_cache(maxsize=256)
-def correction_fields(bundles: tuple[Bundle, ...]) -> Tree:
-    fields: Tree = with_constant_entries(_fields(bundles))
-    return fields
-
-
-def _fields(bundles: Sequence[Bundle]) -> Tree:
-    """A bundle that is alone in its PDU names its descriptors once, in the global field."""
+def correction_fields(bundles: Sequence[Bundle]) -> Tree:
+    """A bundle that is alone in its element names its descriptors once, in the global field."""
     distinct = dict.fromkeys(each for bundle in bundles for each in bundle.descriptors)
     names = {each: {"coefficientDescriptorID": n} for n, each in enumerate(distinct, start=1)}
     fields: Tree = {
@@ -91,4 +83,4 @@ def _satellite(correction: Correction, names: list[Tree]) -> Tree:
         for axis, name, octets in zip(AXES, names, correction.coefficients, strict=True)
     }
     clock = fields["clockBiasCorr"] | {"modelID": _MODEL_IDS[correction.message]}
-    return fields | {"svid": sv_id(correction.satellite), "clockBiasCorr": [clock]}
+    return fields | {"svid": SV_IDS[correction.satellite], "clockBiasCorr": [clock]}

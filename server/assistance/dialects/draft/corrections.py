@@ -13,20 +13,26 @@ from ....gnss.health import bad_signals
 from ....gnss.orbits import position
 from ....gnss.precise import PreciseOrbits
 from ....gnss.satellites import Satellite, System
-from ....gnss.time import HOUR, GpsTime
+from ....gnss.time import HOUR
 from ....gnss.tracks import BroadcastTrack, PreciseTrack, Track
-from ....rrlp.codec import Tree
+from ....per.parts import COPY
+from ....per.runs import Run, runs_of
+from ....rrlp.dialects import Dialect
+from ....rrlp.messages import Reference
+from ....rrlp.segmenter import Segmenter
+from ....store.kept import kept
 from ....store.sky import Sky
 from ....store.snapshot import Snapshot
-from ...pieces import Omission, Piece, generic, left_out
+from ...entries import Built, Entry, Omission, left_out
 from ...request import CorrectionGoal, Element
 from .almanac import SentAlmanac
 from .bit_allocation import Choice, bundled, cheapest
-from .bundles import Bundle, Interval
-from .envelope import Envelope
+from .bundles import Bundle, Interval, correction_fields
 from .fitting import fit
+from .translation import LIST_FULL, galileo_entry
 
 _SYSTEM, _ELEMENT = System.GALILEO, Element.ALMANAC_CORRECTIONS
+_SET_LIMIT = 32
 _E1_STATUS = 0o006
 _DISAGREEMENT = 50.0  # m; an ephemeris in force is good to two
 
@@ -35,15 +41,16 @@ class _Unfit(Exception):
     """The satellite gets no correction. The message says why."""
 
 
-@lru_cache(maxsize=16)
+@kept(limit=16)
 def corrections(
     snapshot: Snapshot,
     sky: Sky,
     almanac: SentAlmanac,
-    hour: GpsTime,
+    hour: float,
     goal: CorrectionGoal,
-    envelope: Envelope,
-) -> tuple[Piece | Omission, ...]:
+    max_pdu: int,
+    has_extended_reference: bool,
+) -> Built:
     """From the start of `hour`, for every healthy satellite: those not in view will rise."""
     reach = Interval(hour - HOUR, hour + goal.hours * HOUR)
     tracks, source = _tracks(snapshot, almanac, hour, reach)
@@ -66,11 +73,21 @@ def corrections(
         if (end := chain[-1].fits[0].interval.end) < reach.end:
             cause = "the data ends" if end == longest.end else "no fit meets the accuracy"
             reasons.setdefault(f"after {snapshot.leaps.iso(end)}, as {cause}", []).append(satellite)
-    bundles = _bundles(tuple(singles), goal.accuracy, envelope, almanac)
-    built: list[Piece | Omission] = [Piece(_SYSTEM, _ELEMENT, _body(almanac, b)) for b in bundles]
-    for reason, satellites in reasons.items():
-        built += left_out(_SYSTEM, _ELEMENT, satellites, reason)
-    return tuple(built) or (Omission(_SYSTEM, _ELEMENT, "the almanac has no healthy satellite"),)
+    reference = Reference(0, (0, 0) if has_extended_reference else None)
+    segmenter = Segmenter(Dialect.DRAFT_R7, reference, max_pdu)
+
+    def has_room(bundle: Bundle) -> bool:
+        return not max_pdu or segmenter.octets_alone(_entry(almanac, [bundle])) <= max_pdu
+
+    built: list[Run[Entry] | Omission] = list(left_out(_SYSTEM, _ELEMENT, reasons))
+    bundles = bundled(singles, goal.accuracy, has_room)
+    if bundles and max_pdu:  # each in a generic element of its own, with global descriptors
+        built += runs_of(_entry(almanac, [bundle], copy) for copy, bundle in enumerate(bundles))
+    elif bundles:
+        built.append(Run([_entry(almanac, bundles[:_SET_LIMIT])]))
+        if len(bundles) > _SET_LIMIT:
+            built.append(Omission(_SYSTEM, _ELEMENT, f"the last sets left out: {LIST_FULL}"))
+    return built or [Omission(_SYSTEM, _ELEMENT, "the almanac has no healthy satellite")]
 
 
 def _tracks(
@@ -117,7 +134,7 @@ def _require_agreement(track: Track, satellite: Satellite, sky: Sky, covered: In
             raise _Unfit(f"the precise orbit is over {_DISAGREEMENT:g} m from the ephemeris")
 
 
-# These caches are keyed on records alone, so they outlive the snapshots of a live feed.
+# A fit takes tenths of a second, so these results outlive the snapshots of a live feed.
 _precise_track = lru_cache(maxsize=128)(PreciseTrack)
 
 
@@ -136,16 +153,6 @@ def _chain(
     return tuple(chain)
 
 
-@lru_cache(maxsize=16)
-def _bundles(
-    singles: tuple[Choice, ...], accuracy: float, envelope: Envelope, almanac: SentAlmanac
-) -> list[Bundle]:
-    def has_room(bundle: Bundle) -> bool:
-        return not envelope.max_pdu or envelope.measure(_body(almanac, bundle)) <= envelope.max_pdu
-
-    return bundled(singles, accuracy, has_room)
-
-
-def _body(almanac: SentAlmanac, bundle: Bundle) -> Tree:
-    fields = {"almanacID": almanac.identity, "almanacCorr": [bundle]}
-    return generic(_SYSTEM, {"ganssAlmanacCorrections": fields})
+def _entry(almanac: SentAlmanac, bundles: list[Bundle], copy: int = 0) -> Entry:
+    fields = {"almanacID": almanac.identity, **correction_fields(bundles)}
+    return galileo_entry({"ganssAlmanacCorrections": fields, COPY: copy}, _ELEMENT)

@@ -9,12 +9,13 @@ from . import tables
 TOE_SPLIT = 21_600 // 60
 E_SPLIT = 1 << 28
 ROOT_SPLIT = 1 << 26
+SHARED_FIELDS = ("toeMSB", "eMSB", "sqrtAMSB")
 _HIGHEST_TIME_LSB = 511
 _HIGHEST_HEALTH = 13
 
 
-def split_model(model: Tree) -> dict[tuple[int, int, int], Tree]:
-    """One satellite's model, under the MSBs that it needs. Raises `DoesNotFit`."""
+def split_model(model: Tree) -> Tree:
+    """One satellite's model, with the MSBs that it needs. Raises `DoesNotFit`."""
     (entry,) = model["ganssSatelliteList"]
     orbit, clocks = dict(entry["ganssOrbitModel"][1]), entry["ganssClockModel"][1]
     toe = orbit.pop("keplerToe")
@@ -30,8 +31,8 @@ def split_model(model: Tree) -> dict[tuple[int, int, int], Tree]:
         "ganssClockModel": ("standardClockModelList", [_clock(c, toe_msb) for c in clocks]),
         "ganssOrbitModel": ("keplerianSet", orbit),
     }
-    shared = {"toeMSB": toe_msb, "eMSB": e_msb, "sqrtAMSB": root_msb}
-    return {(toe_msb, e_msb, root_msb): model | shared | {"ganssSatelliteList": [satellite]}}
+    shared = dict(zip(SHARED_FIELDS, (toe_msb, e_msb, root_msb), strict=True))
+    return model | shared | {"ganssSatelliteList": [satellite]}
 
 
 def _time_lsb(minutes: int, msb: int) -> int:

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from smlc.assistance.options import AssistanceRequest
+from smlc.assistance.options import JsonOptions
 from smlc.rrlp.dialects import Dialect
 from smlc.rrlp.json_form import to_json
 from tests.judges.draft_handset import DraftHandset
@@ -21,5 +21,5 @@ def own_decode(octets):
 def ask_draft(service, time, elements, decode=own_decode, **options):
     """The delivery, and what a handset makes of it. `time` is in GPS seconds."""
     options = {"systems": "galileo", "elements": elements, "time": utc_of(time)} | options
-    delivery = service.assist(AssistanceRequest(dialect="draft-r7", **options))
+    delivery = service.assist(JsonOptions(dialect="draft-r7", **options))
     return delivery, DraftHandset([decode(pdu) for pdu in delivery.pdus], time)

@@ -97,7 +97,9 @@ def test_data_bits_are_the_symbols_of_e1_and_e5a_one_satellite_to_an_element():
             for satellite in assist["ganssDataBitsSatList"]
             for span in satellite["ganssDataBitsSgnList"]
         ]
-        assert [list(span.values()) for span in handset.each("ganssDataBitAssist")] == expected
+        assert (
+            sorted(list(span.values()) for span in handset.each("ganssDataBitAssist")) == expected
+        )
         types |= {span[2] for span in expected}
     assert types == {0, 1}
 

@@ -9,19 +9,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from smlc.assistance.builders import BUILDERS
-from smlc.assistance.collect import build, collect
-from smlc.assistance.context import Context
 from smlc.assistance.options import AssistanceSettings, Options
 from smlc.assistance.service import Service
 from smlc.clock import ClockState
 from smlc.feeds.simulated import simulated_records
 from smlc.gnss.satellites import Satellite
 from smlc.per import schema
-from smlc.rrlp.codec import decode
-from smlc.rrlp.messages import Reference, assistance_data, message
-from smlc.rrlp.position_requests import position_request
-from smlc.rrlp.segmenter import pack
+from smlc.rrlp.messages import Reference, message, reference_of
+from smlc.rrlp.position_requests import SYSTEMS, position_request
+from smlc.store.store import Store
 from tests.serving import ask, service_of, simulated_service, utc_of
 
 SERVICE = simulated_service()
@@ -37,42 +33,36 @@ def plainly(pdu):
     return library().encode("PDU", pdu, check_constraints=True)
 
 
-def slowly(request, options):
-    """The delivery with no plan, template or remembered encoding."""
-    time = SERVICE.store.current.leaps.from_utc(options.time)
-    snapshot = SERVICE.store.snapshot(time)
-    order = SERVICE.desk(options, snapshot, time).from_pdu(decode(request))
-    context = Context(order.request, snapshot, time, SERVICE.place(options, None))
-    pieces, omitted = collect(context, build(context, BUILDERS))
-
-    def pdu(body):
-        return plainly(assistance_data(order.reference, body, more=True))
-
-    segments = pack(pieces, lambda body: len(pdu(body)), order.request.max_pdu)
-    return [pdu(segment.body) for segment in segments] + [request], tuple(omitted)
-
-
 references = st.builds(
     Reference, st.integers(0, 7), st.none() | st.tuples(st.integers(0, 63), st.integers(0, 262_143))
 )
-# Close together, so that most of them meet what an earlier one left in the caches.
-occasions = st.tuples(references, st.floats(-3, 20), st.floats(35, 36), st.floats(121.5, 122.5))
-
-
-@settings(max_examples=14)
-@given(
-    st.sampled_from([["gps"], ["gps", "galileo"], ["glonass"], ["bds", "qzss"]]),
-    st.sampled_from([None, "reference_time,utc,reference_location,ionosphere", "acquisition"]),
-    st.sampled_from([WEEK_END, WEEK_END - 3 * 3600]),  # GLONASS days end at the second
-    st.lists(occasions, min_size=4, max_size=4),
+places = st.fixed_dictionaries(
+    {
+        "lat": st.floats(-90, 90),
+        "lon": st.floats(-180, 180),
+        "uncertainty": st.sampled_from([3000, 300_000, 1_800_000]),
+    }
 )
-def test_the_fast_path_gives_the_octets_of_asn1tools(systems, elements, start, occasions):
-    for reference, seconds, lat, lon in occasions:
-        request = plainly(message(reference, "msrPositionReq", position_request(systems)))
-        location = {"lat": lat, "lon": lon}
-        options = Options(time=utc_of(start + seconds), location=location, elements=elements)
-        delivery = SERVICE.answer(request, options)
-        assert (delivery.pdus, delivery.omitted) == slowly(request, options)
+
+
+@settings(max_examples=30)
+@given(
+    st.lists(st.sampled_from(SYSTEMS), min_size=1, max_size=4),
+    st.sampled_from([None, "all", "acquisition"]),
+    st.sampled_from([WEEK_END, WEEK_END - 3 * 3600]),  # GLONASS days end at the second
+    st.floats(-3, 20),
+    references,
+    places,
+)
+def test_joined_bits_are_the_octets_of_asn1tools(systems, elements, start, late, reference, place):
+    request = plainly(message(reference, "msrPositionReq", position_request(systems)))
+    options = Options(time=utc_of(start + late), location=place, elements=elements)
+    *assistance, final = SERVICE.answer(request, options).pdus
+    assert final == request
+    for pdu in assistance:
+        values = library().decode("PDU", pdu)
+        assert plainly(values) == pdu
+        assert reference_of(values) == reference
 
 
 @pytest.mark.parametrize("lead", [5, 4.7])
@@ -88,11 +78,13 @@ def test_a_repeated_request_follows_the_running_clock_and_the_store(lead):
         request = plainly(
             message(reference, "msrPositionReq", position_request(["gps", "galileo"]))
         )
-        fresh = Service(service.store, service.clock, service.settings)
+        fresh = Service(Store(simulated_records), service.clock, service.settings)
+        for mark in service.store.current.marks:
+            fresh.store.mark(*mark)
         assert service.answer(request, options).pdus == fresh.answer(request, options).pdus
 
 
-def test_no_plan_outlives_a_change_of_health():
+def test_no_entry_outlives_a_change_of_health():
     records = list(simulated_records(WEEK_END, WEEK_END))
     service = service_of(records)
     options = {"time": utc_of(WEEK_END + 30), "systems": "gps", "elements": "navigation"}
@@ -104,7 +96,7 @@ def test_no_plan_outlives_a_change_of_health():
     assert "G01" not in received.navigation("gps")
 
 
-def test_no_plan_outlives_the_expired_ephemerides_behind_its_almanac():
+def test_no_entry_outlives_the_expired_ephemerides_behind_its_almanac():
     def gps(time, numbers):
         records = simulated_records(time, time)
         return [

@@ -1,0 +1,209 @@
+"""Turns each way of asking into a `Request`.
+
+In the standard only the SMLC sends Measure Position Request and Assistance Data. Here a client
+sends one as an order, and gets it back filled in and ready to relay to the handset.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from ..gnss.satellites import System
+from ..rrlp.codec import Tree
+from ..rrlp.dialects import Dialect
+from ..rrlp.messages import Reference, message
+from ..rrlp.position_requests import systems_of
+from ..rrlp.procedure_api import Need
+from ..rrlp.requested import parse_requested_gps
+from ..rrlp.tasks import Task, additional_assistance, task_in
+from . import capabilities
+from .entries import ganss_header, generic_entries
+from .numbering import system_of
+from .options import (
+    ALMANAC_MODELS,
+    NAVIGATION_MODELS,
+    AssistanceSettings,
+    JsonOptions,
+    ModelChoice,
+    Options,
+)
+from .place import Place
+from .request import (
+    ELEMENTS_OF,
+    NATIVE_ELEMENTS,
+    NATIVE_SYSTEMS,
+    CorrectionGoal,
+    Element,
+    Request,
+    RequestError,
+    SystemRequest,
+)
+
+_RELEASE_7 = {
+    "msrPositionReq": "rel7-MsrPosition-Req-extension",
+    "assistanceData": "rel7-AssistanceData-Extension",
+}
+# What the server writes into Assistance Data. Whatever else an order holds is carried over.
+_OURS = ("gps-AssistData", "ganss-AssistData", "add-GPS-AssistData")
+_OURS_PER_SEGMENT = ("moreAssDataToBeSent", "rel5-AssistanceData-Extension")
+_SYSTEM_NAMED = {system.value: system for system in System}
+
+
+def asks_for_assistance(pdu: Tree) -> bool:
+    """False for a handset's result, acknowledgement or protocol error."""
+    name, body = pdu["component"]
+    if name == "msrPositionRsp":
+        return additional_assistance(body) is not None
+    return name not in ("assistanceDataAck", "protocolError")
+
+
+@dataclass(slots=True)
+class RequestReader:
+    settings: AssistanceSettings
+    options: Options
+    in_store: tuple[System, ...]  # the systems of which an ephemeris is valid
+    place: Place | None  # overrules a reference location in the PDU
+    fallback_place: Place | None  # gives way to one
+
+    def from_json(self, asked: JsonOptions) -> Request:
+        systems = dict.fromkeys(asked.systems or self._every_system())
+        parts = [
+            _with_models(part, asked.models.get(part.system))
+            for part in self._parts(systems, ms_based=asked.method == "ms_based")
+        ]
+        extended = asked.extended_reference
+        numbers = (extended.smlc_code, extended.transaction_id) if extended else None
+        return self._request(parts, Reference(asked.reference_number, numbers), None)
+
+    def from_pdu(self, pdu: Tree, octets: bytes) -> Request:
+        if (task := task_in(pdu, busy=False)) is None:
+            raise RequestError(f"{pdu['component'][0]} asks the server for nothing")
+        request = self._request_for(task, task.reference, task.request, task.needed)
+        if task.request is not None:
+            request.position_request = _position_request(task, octets, request.dialect)
+        return request
+
+    def from_need(self, need: Need) -> Request:
+        """One round of a procedure. The position request is the procedure's to send."""
+        request = self._request_for(
+            need.task, need.reference, need.request, need.needed, need.capabilities
+        )
+        if need.gps_only:
+            request.parts = [part for part in request.parts if part.system is System.GPS]
+        return request
+
+    def _request_for(
+        self,
+        task: Task,
+        reference: Reference,
+        position_request: Tree | None,
+        needed: Tree | None,
+        handset: Tree | None = None,
+    ) -> Request:
+        name, body = task.origin["component"] if task.origin else ("", {})
+        handset = body if name == "posCapabilityRsp" else handset
+        if position_request is not None:
+            ms_based = position_request["positionInstruct"]["methodType"][0].startswith("msBased")
+            parts = self._parts([_SYSTEM_NAMED[s] for s in systems_of(position_request)], ms_based)
+        elif handset is not None:
+            methods = capabilities.supported_systems(handset)
+            parts = [part for s in methods for part in self._parts([s], ms_based=methods[s])]
+        else:
+            parts = self._parts(_named_systems(body) or self._every_system())
+        if needed is not None:
+            parts = self._lacking(needed, parts)
+        if handset is not None:
+            parts = list(capabilities.shape(parts, handset))
+        has_assistance = name in _RELEASE_7 and body is not task.request
+        request = self._request(parts, reference, _place_in(name, body) if has_assistance else None)
+        request.carried = _carried(body) if name == "assistanceData" else None
+        request.position_request_follows = position_request is not None
+        return request
+
+    def for_nothing(self) -> Request:
+        return self._request([], Reference(0), None)
+
+    def _every_system(self) -> list[System]:
+        """With nothing valid, asking for everything lets the refusal say what is missing."""
+        native = NATIVE_SYSTEMS[self.options.dialect]
+        return [system for system in self.in_store if system in native] or list(native)
+
+    def _lacking(self, needed: Tree, defaults: list[SystemRequest]) -> list[SystemRequest]:
+        """The GANSS octets are not read: their presence asks for the default set."""
+        parts = []
+        if "gpsAssistanceData" in needed:
+            asked = parse_requested_gps(needed["gpsAssistanceData"])
+            wanted = self._named() or frozenset(e for e in Element if e in asked.wanted)
+            parts.append(SystemRequest(System.GPS, wanted, held=asked))
+        if "ganssAssistanceData" in needed:
+            parts += [part for part in defaults if part.system is not System.GPS]
+        return parts
+
+    def _parts(self, systems: Collection[System], ms_based: bool = True) -> list[SystemRequest]:
+        if (named := self._named()) is None:
+            defaults = self.settings.ms_based if ms_based else self.settings.ms_assisted
+            native = NATIVE_ELEMENTS[self.options.dialect].intersection(defaults)
+            return [SystemRequest(system, native & ELEMENTS_OF[system]) for system in systems]
+        # An element that was named, but exists for none of the systems, stays to be reported.
+        nowhere = named.difference(*(ELEMENTS_OF[system] for system in systems))
+        return [SystemRequest(s, named & ELEMENTS_OF[s] | nowhere) for s in systems]
+
+    def _named(self) -> frozenset[Element] | None:
+        if self.options.elements is None:
+            return None
+        named = frozenset(self.options.elements)
+        return NATIVE_ELEMENTS[self.options.dialect] if len(named) == len(Element) else named
+
+    def _request(
+        self, parts: list[SystemRequest], reference: Reference, in_pdu: Place | None
+    ) -> Request:
+        settings, options = self.settings, self.options
+        return Request(
+            parts,
+            self.place or in_pdu or self.fallback_place,
+            reference,
+            options.dialect,
+            settings.max_pdu if options.max_pdu is None else options.max_pdu,
+            settings.data_bit_lead,
+            CorrectionGoal(settings.correction_accuracy, settings.correction_hours),
+        )
+
+
+def _position_request(task: Task, octets: bytes, dialect: Dialect) -> bytes:
+    """The client's own octets go on to the handset, unless anything in them has to change."""
+    assert task.origin and task.request
+    is_unchanged = task.request is task.origin["component"][1]
+    # A client that uses asn1tools writes a NULL in this extension wrongly.
+    if is_unchanged and "rel98-MsrPosition-Req-extension" not in task.request:
+        return octets
+    return dialect.codec.encode(message(task.reference, "msrPositionReq", task.request))
+
+
+def _with_models(part: SystemRequest, choice: ModelChoice | None) -> SystemRequest:
+    if choice is None:
+        return part
+    return part._replace(
+        navigation_model=NAVIGATION_MODELS.get(choice.navigation or ""),
+        almanac_models=(ALMANAC_MODELS[choice.almanac],) if choice.almanac else (),
+    )
+
+
+def _named_systems(body: Tree) -> list[System]:
+    ganss = [system_of(entry.get("ganssID")) for entry in generic_entries(body)]
+    return [System.GPS] * ("gps-AssistData" in body) + list(dict.fromkeys(ganss))
+
+
+def _place_in(name: str, body: Tree) -> Place | None:
+    gps = body.get("gps-AssistData", {}).get("controlHeader", {})
+    common = ganss_header(body.get(_RELEASE_7[name], {})).get("ganssCommonAssistData", {})
+    location = gps.get("refLocation") or common.get("ganssRefLocation")
+    return Place.from_shape(location["threeDLocation"]) if location else None
+
+
+def _carried(body: Tree) -> Tree | None:
+    name = _RELEASE_7["assistanceData"]
+    flags = {key: value for key, value in body.get(name, {}).items() if key not in _OURS}
+    carried = {
+        key: value for key, value in body.items() if key not in (*_OURS, *_OURS_PER_SEGMENT, name)
+    }
+    carried |= {name: flags} if flags else {}
+    return carried or None
