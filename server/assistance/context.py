@@ -47,10 +47,7 @@ class Context:
     def highest_first(self, system: System, satellites: Iterable[Satellite]) -> list[Satellite]:
         if self.place is None:
             return list(satellites)
-        constellation = self.sky.constellations[system]
-        degrees = self.place.elevations(constellation, self.time)
-        elevations = dict(zip(constellation.ephemerides, degrees, strict=True))
-        return sorted(satellites, key=elevations.__getitem__, reverse=True)
+        return self.place.highest_first(self.sky.constellations[system], satellites, self.time)
 
     def why_none_usable(self, system: System) -> str:
         satellites = self.sky.satellites(system)

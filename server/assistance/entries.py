@@ -1,6 +1,6 @@
 """What an element's builder yields, and where in an AssistanceData each kind of field lives."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from ..gnss.satellites import SBAS_PROVIDERS, Satellite, SbasProvider, System
@@ -79,12 +79,12 @@ Built = Iterable[Run[Entry] | Omission]
 
 
 def left_out(
-    system: System, element: Element, reasons: Mapping[str, Iterable[Satellite]]
+    system: System, element: Element, reasons: Mapping[str, Collection[Satellite]]
 ) -> Iterator[Omission]:
     """One omission for each reason that has any satellites."""
     for reason, satellites in reasons.items():
-        if names := ", ".join(map(str, satellites)):
-            yield Omission(system, element, f"{names} left out: {reason}")
+        if satellites:
+            yield Omission(system, element, f"{', '.join(map(str, satellites))} left out: {reason}")
 
 
 def over_limit(limit: int) -> str:

@@ -1,9 +1,11 @@
 """Where the handset is thought to be, and which satellites it can see from there."""
 
 import math
+from collections.abc import Iterable
 
 from ..gnss.geodesy import EARTH_RADIUS, Observer, Vector
 from ..gnss.orbits import position
+from ..gnss.satellites import Satellite
 from ..gnss.time import MINUTE
 from ..rrlp.gad import Location, encode_reference_location, location_of
 from ..store.kept import kept
@@ -51,14 +53,19 @@ class Place:
         return [
             (up := x * a + y * b + z * c) > lowest
             and (up > level or up - level > horizon * math.dist((x, y, z), here))
-            for x, y, z in _positions(constellation, time // MINUTE)
+            for x, y, z in _positions(constellation, time // MINUTE).values()
         ]
 
-    def elevations(self, constellation: Constellation, time: float) -> list[float]:
-        return list(map(self.observer.elevation, _positions(constellation, time // MINUTE)))
+    def highest_first(
+        self, constellation: Constellation, satellites: Iterable[Satellite], time: float
+    ) -> list[Satellite]:
+        at, elevation = _positions(constellation, time // MINUTE), self.observer.elevation
+        return sorted(satellites, key=lambda satellite: elevation(at[satellite]), reverse=True)
 
 
 @kept(limit=4)
-def _positions(constellation: Constellation, minute: float) -> list[Vector]:
-    ephemerides = (next(iter(records.values())) for records in constellation.ephemerides.values())
-    return [position(ephemeris, (minute + 0.5) * MINUTE) for ephemeris in ephemerides]
+def _positions(constellation: Constellation, minute: float) -> dict[Satellite, Vector]:
+    return {
+        satellite: position(next(iter(records.values())), (minute + 0.5) * MINUTE)
+        for satellite, records in constellation.ephemerides.items()
+    }

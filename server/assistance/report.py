@@ -12,6 +12,9 @@ from .delivery import Delivery
 from .dialects.draft.results import describe_draft_result
 from .entries import Omission
 
+_OMISSION = '{"system": "%s", "element": "%s", "reason": %s}'
+_quoted = json.encoder.encode_basestring_ascii
+
 
 def delivery_json(delivery: Delivery, decoded: bool = False) -> dict[str, Any]:
     document: dict[str, Any] = {
@@ -32,15 +35,15 @@ def delivery_json(delivery: Delivery, decoded: bool = False) -> dict[str, Any]:
 
 
 def plain_json(delivery: Delivery) -> bytes:
-    """`delivery_json` as text. Times and hex need no escaping, so they are just joined."""
+    """`delivery_json` as text. Names, times and hex need no escaping, so they are just joined."""
     if not delivery.pdus:
         return json.dumps(delivery_json(delivery)).encode()
     snapshot = delivery.snapshot
     time, simulated = snapshot.leaps.iso(delivery.time), "true" if snapshot.simulated else "false"
     pdus = '", "'.join(map(bytes.hex, delivery.pdus))
     head = f'"time": "{time}", "simulated": {simulated}, "pdus": ["{pdus}"]'
-    omitted = json.dumps(omissions_json(delivery.omitted)) if delivery.omitted else "[]"
-    return f'{{{head}, "omitted": {omitted}}}'.encode()
+    omitted = ", ".join([_OMISSION % (*o[:2], _quoted(o.reason)) for o in delivery.omitted])
+    return f'{{{head}, "omitted": [{omitted}]}}'.encode()
 
 
 def omissions_json(omitted: Iterable[Omission]) -> list[dict[str, str]]:

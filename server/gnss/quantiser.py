@@ -1,7 +1,7 @@
 """Physical values to and from the integers that messages carry."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 SEMICIRCLE = math.pi  # rad
 
@@ -21,19 +21,24 @@ class Scale:
     origin: float = 0.0
     circular: bool = False  # an angle whose field spans exactly one turn
     exact: bool = False  # an epoch: rounding it would move the satellite by kilometres
+    lowest: int = field(init=False, repr=False)  # the range of counts
+    highest: int = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        lowest = -(1 << self.bits - 1) if self.signed else 0
+        object.__setattr__(self, "lowest", lowest)
+        object.__setattr__(self, "highest", lowest + (1 << self.bits) - 1)
 
     def count(self, value: float, name: str = "value") -> int:
         """The nearest count. What does not fit is refused, never clamped."""
-        size = 1 << self.bits
-        lowest = -size >> 1 if self.signed else 0
         steps = (value - self.origin) / self.step
         if math.isfinite(steps):
             count = round(steps)
             if self.exact and abs(count - steps) > 1e-4:
                 raise DoesNotFit(f"{name} = {value:.1f} s is not a multiple of {self.step:g} s")
             if self.circular:
-                return (count - lowest) % size + lowest
-            if lowest <= count < lowest + size:
+                return (count - self.lowest) % (1 << self.bits) + self.lowest
+            if self.lowest <= count <= self.highest:
                 return count
         shown = f"{value:.6g} {self.unit}".rstrip()
         raise DoesNotFit(f"{name} = {shown} does not fit its {self.bits} bits")

@@ -1,6 +1,7 @@
 """What a receiver at rest measures of a satellite."""
 
 import math
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -12,7 +13,8 @@ from .orbits import clock_offset, positions
 _ARC = 10  # s
 
 
-class Sight(NamedTuple):
+@dataclass(slots=True)
+class Sight:
     pseudorange: float  # m, without the atmosphere
     rate: float  # m/s, of the pseudorange
     acceleration: float  # m/s²

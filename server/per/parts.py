@@ -96,18 +96,23 @@ class LinearEncoder:
     def __init__(self, encode: Callable[..., Part], numbers: int) -> None:
         time_budget.check()
         blank = encode(*[0] * numbers)
-        self.blank = blank
-        self._base = int(text := _concatenated(blank), 2) + (1 << len(text))  # keeps leading zeros
-        units = ([int(n == one) for n in range(numbers)] for one in range(numbers))
-        self._weights = [int(_concatenated(encode(*unit)), 2) - int(text, 2) for unit in units]
-        places, start = [], len("0b1")
-        for path, bits in (*blank.values.items(), *blank.items.items()):
-            places.append((path, slice(start, start := start + len(bits))))
-        self._values, self._items = places[: len(blank.values)], places[len(blank.values) :]
+        self.blank, text = blank, _concatenated(blank)
+        units = [encode(*(int(n == one) for n in range(numbers))) for one in range(numbers)]
+        self._base = int("1" + text, 2)  # the 1 keeps the leading zeros
+        self._weights = [int(_concatenated(unit), 2) - int(text, 2) for unit in units]
+        places, start = {}, len("0b1")
+        for path, bits in (blank.values | blank.items).items():
+            places[path] = slice(start, start := start + len(bits))
+        varying = {
+            p for unit in units for p, bits in unit.values.items() if bits != blank.values[p]
+        }
+        self._values = [(path, places[path]) for path in varying]
+        self._items = [(path, places[path]) for path in blank.items]
 
     def fields(self, numbers: tuple[int, ...]) -> tuple[Fields, Fields]:
         """The `values` and the `items` of the part. The rest is as in `blank`."""
-        bits, values, items = bin(sum(map(mul, numbers, self._weights), self._base)), {}, {}
+        bits = bin(sum(map(mul, numbers, self._weights), self._base))
+        values, items = self.blank.values.copy(), {}
         for path, place in self._values:
             values[path] = bits[place]
         for path, place in self._items:

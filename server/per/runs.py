@@ -33,11 +33,13 @@ Stretch = tuple[Run[P], int, int]  # with the start and the stop of a slice of i
 def runs_of(parts: Iterable[P]) -> list[Run[P]]:
     """For parts of any kind, which keep their order."""
     groups: list[list[P]] = []
+    last = None
     for part in parts:
-        if groups and (part.frame is (last := groups[-1][-1]).frame or _can_follow(part, last)):
+        if last and (part.frame is last.frame or _can_follow(part, last)):
             groups[-1].append(part)
         else:
             groups.append([part])
+        last = part
     return [Run(group) for group in groups]
 
 

@@ -32,6 +32,7 @@ _KEYED_LISTS = {
     "ganssDiffCorrectionsValidityPeriod": ("ganssSignalID",),
 }
 _LOWEST_BIT = np.ones(1, np.uint8)
+_SMALLEST_GAP = 64  # bits; hardly a part would fit into less, so none tries
 _HEAD_BITS = 7  # of a PDU before its body: the reference number and the choice of component
 
 
@@ -102,7 +103,8 @@ class Segmenter:
                 if (stop := segment.fill(run, start)) == start:
                     stop = self._fill_exactly(segment, run, start)
                 segments.append(segment)
-                candidates.append(segment)
+                if segment.free >= _SMALLEST_GAP:
+                    candidates.append(segment)
                 start = stop
 
     def encode(self, segments: Sequence[Segment[P]], more: bool) -> list[bytes]:

@@ -48,12 +48,14 @@ def _choose_signal(
 
     Returns it with those satellites, and the others by reason.
     """
-    good = {satellite: signals for satellite, signals in usable.items() if satellite in SV_IDS}
-    signal = max(SIGNALS[system], key=list(chain(*good.values())).count)
-    sending = [satellite for satellite, signals in good.items() if signal in signals]
-    if len(sending) == len(usable):
-        return signal, sending, {}
-    unnumbered, lacking = sorted(usable.keys() - good), sorted(good.keys() - sending)
+    unnumbered = [satellite for satellite in usable if satellite not in SV_IDS]
+    for satellite in unnumbered:
+        del usable[satellite]
+    signal, lacking = SIGNALS[system][0], []
+    if any(signals[0] is not signal for signals in usable.values()):
+        signal = max(SIGNALS[system], key=list(chain(*usable.values())).count)
+        lacking = [satellite for satellite, signals in usable.items() if signal not in signals]
+    sending = [satellite for satellite in usable if satellite not in lacking]
     return signal, sending, {UNNUMBERED: unnumbered, f"no healthy {signal.label} signal": lacking}
 
 
@@ -75,15 +77,16 @@ def _system(
         yield from left_out(system, _ELEMENT, {over_limit(_LIMIT): excess})
         quantised = {s: fields for s, fields in quantised.items() if s not in excess}
 
-    shared = gps_time(epoch)[2] if is_gps else 0, place.confidence
-    # The confidence goes with the first satellite of each generic element.
+    time_of_week, confidence = gps_time(epoch)[2] if is_gps else 0, place.confidence
     entries, begun, dialect = [], set(), context.dialect
     for satellite, (presence, counts) in quantised.items():
         provider = SBAS_PROVIDERS.get(satellite)
-        has_confidence = provider not in begun and has_r12 and place.confidence > 0
-        begun.add(provider)
-        encoder = _encoder(dialect, signal, provider, has_confidence, presence)
-        fields = encoder.fields((SV_IDS[satellite], *shared, *counts))
+        if provider in begun:
+            encoder = _encoder(dialect, signal, provider, False, presence)
+        else:  # the confidence goes with the first satellite of a generic element
+            encoder = _encoder(dialect, signal, provider, has_r12 and confidence > 0, presence)
+            begun.add(provider)
+        fields = encoder.fields((SV_IDS[satellite], time_of_week, confidence, *counts))
         entries.append(Entry(encoder.blank, fields, system, _ELEMENT, satellite))
     yield from runs_of(entries)
 

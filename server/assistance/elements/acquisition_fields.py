@@ -66,18 +66,18 @@ def quantise(
     steps: AcquisitionSteps, sight: Sight, reach: Reach, has_r12: bool
 ) -> tuple[tuple[bool, ...], tuple[int, ...]]:
     """The fields of a `Presence` and of `Counts`. Raises `DoesNotFit`."""
-    pseudorange, rate, acceleration, azimuth, elevation, distance, crossing_speed = sight
+    rate, elevation = sight.rate, sight.elevation
     wavelength, doppler_scale, rate_scale, narrow, wide, phase_steps, windows = steps
     level, upright, offset = reach
-    turn = offset / distance  # the sine of the most that the line of sight turns
+    turn = offset / sight.distance  # the sine of the most that the line of sight turns
 
     doppler = doppler_scale.count(-rate / wavelength, "the Doppler")
-    speed = (crossing_speed + abs(rate) * turn) * turn + _RATE_MARGIN
+    speed = (sight.crossing_speed + abs(rate) * turn) * turn + _RATE_MARGIN
     spread = speed / wavelength + doppler_scale.step / 2
     is_wide = spread > narrow[-1]
     uncertainty = 0 if is_wide else 4 - bisect_left(narrow, spread)
     try:
-        doppler_rate = rate_scale.count(-acceleration / wavelength)
+        doppler_rate = rate_scale.count(-sight.acceleration / wavelength)
         # Without R12, leaving out the rate and the uncertainty means "wider than the widest".
         has_rate = has_r12 or not is_wide
     except DoesNotFit:
@@ -86,7 +86,7 @@ def quantise(
     per_metre = phase_steps / _MILLISECOND
     metres = level * math.cos(elevation) + upright * abs(math.sin(elevation)) + offset * turn / 2
     window = bisect_left(windows, (metres + _RANGE_MARGIN) * per_metre + 0.5) + 1
-    delay = round(pseudorange * per_metre)
+    delay = round(sight.pseudorange * per_metre)
     if steps is GPS_STEPS:
         # The phase grows with the range: it is the chips still to come of the period now arriving.
         # The reference time is a multiple of four bits, so the bit count can start there.
@@ -98,7 +98,7 @@ def quantise(
         bit, whole, is_last = 0, -(-delay // phase_steps) % 128, phase >= 1022
 
     # One that is below the horizon is in view only from elsewhere in the area, and gets no angles.
-    around = math.floor(azimuth / _ANGLE_STEP) % 512
+    around = math.floor(sight.azimuth / _ANGLE_STEP) % 512
     above = min(int(elevation / _ANGLE_STEP), 127) if elevation > 0 else 0
     return (has_rate, elevation >= 0, is_wide and has_r12, is_last), (
         doppler,

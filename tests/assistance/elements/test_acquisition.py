@@ -1,6 +1,7 @@
 """Acquisition assistance as pycrate decodes it, against a real station and a modelled handset."""
 
 import math
+from dataclasses import replace
 from datetime import datetime
 from functools import cache
 from statistics import median
@@ -208,7 +209,7 @@ def test_the_signal_is_one_that_the_handset_receives():
 def fields_at(steps, milliseconds, **changes):
     sight = Sight(milliseconds * LIGHT / 1000, 0.0, 0.0, -1e-4, math.pi / 2, 2e7, 3000.0)
     presence, counts = quantise(
-        steps, sight._replace(**changes), Reach.around(Location(0, 0)), True
+        steps, replace(sight, **changes), Reach.around(Location(0, 0)), True
     )
     return list_items(steps, Presence(*presence), Counts(*counts))
 
