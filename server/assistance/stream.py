@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ..per.runs import Run, runs_of
 from ..rrlp.procedure_api import Need
-from ..rrlp.segmenter import Segment, Segmenter
+from ..rrlp.segmenter import Segmenter
 from .delivery import STAGES, NothingToServe, deliver, segmented
 from .entries import Entry
 from .options import Options
@@ -39,7 +39,7 @@ class AssistanceSource:
 
 
 class _Progress(NamedTuple):
-    ready: tuple[Segment[Entry], ...] = ()  # to go out as they are
+    ready: tuple[tuple[Entry, ...], ...] = ()  # the segments that go out as they are
     built: tuple[Entry, ...] = ()  # to go out unchanged, beside timed entries
     sent: frozenset[Hashable] = frozenset()  # the timed entries, and runs, not to build again
     is_complete: bool = False  # nothing follows what is ready
@@ -57,8 +57,8 @@ class DeliveryStream:
         except NothingToServe as refusal:
             log.warning("no assistance sent: %s", refusal)
             return
-        ready = tuple(s for s in segments if not any(e.element in STAGES for e in s.parts))
-        lasting = [e for s in segments[len(ready) :] for e in s.parts if e.element not in STAGES]
+        ready = tuple(own for own in segments if not any(e.element in STAGES for e in own))
+        lasting = [e for own in segments[len(ready) :] for e in own if e.element not in STAGES]
         self._progress = _Progress(ready, tuple(lasting), is_complete=len(ready) == len(segments))
 
     def next_segment(self, now: float) -> tuple[bytes, bool] | None:
@@ -81,42 +81,43 @@ class DeliveryStream:
     def _send(self, progress: _Progress) -> bytes:
         self._progress = progress._replace(ready=progress.ready[1:])
         more = self._request.position_request_follows or not self._previous_was_last
-        (self._previous,) = self._segmenter.encode(progress.ready[:1], more)
+        self._previous = self._segmenter.encode_one(progress.ready[0], more)
         return self._previous
 
-    def _segments_now(self) -> list[Segment[Entry]]:
-        return list(deliver(self._request, *self._service.moment(_NO_OPTIONS)).segments)
+    def _segments_now(self) -> list[tuple[Entry, ...]]:
+        delivery = deliver(self._request, *self._service.moment(_NO_OPTIONS))
+        return [tuple(segment.parts) for segment in delivery.segments]
 
     def _timed(self, progress: _Progress, ending: bool = False) -> _Progress:
         """Makes the next segment ready, as of now."""
         try:
-            entries = chain.from_iterable(segment.parts for segment in self._segments_now())
+            entries = chain.from_iterable(self._segments_now())
         except NothingToServe:
             return _Progress(is_complete=True)
         timed = [e for e in entries if e.element in STAGES and progress.sent.isdisjoint(_keys(e))]
         segments = self._pack([*progress.built, *timed], ending)
         if len(segments) <= 1 or _holds(segments[0], Element.REFERENCE_TIME):
             return _Progress(tuple(segments), is_complete=True)
-        first = segments[0].parts
+        first = segments[0]
         sent = progress.sent | {_keys(entry)[1] for entry in first}
         built = [entry for entry in progress.built if entry not in first]
         # A system's corrections share one reference time, so the rest follow as built now.
         begun = {_keys(entry)[0] for entry in first if entry.element is Element.DIFFERENTIAL}
         built += [entry for entry in timed if _keys(entry)[0] in begun and entry not in first]
-        return _Progress((segments[0],), tuple(built), sent | begun)
+        return _Progress((first,), tuple(built), sent | begun)
 
-    def _pack(self, entries: list[Entry], ending: bool) -> list[Segment[Entry]]:
+    def _pack(self, entries: list[Entry], ending: bool) -> list[tuple[Entry, ...]]:
         segments = segmented(_runs(entries), self._segmenter)
         # Acquisition is all for one instant, so where it spans segments that instant goes in
         # the first of them: it is true on arrival, and the rest follow as built now.
-        if len(segments) > 1 and (ending or _holds(segments[0], Element.ACQUISITION)):
+        if len(segments) > 1 and (ending or _holds(segments[0].parts, Element.ACQUISITION)):
             runs = sorted(
                 _runs(entries), key=lambda r: r.first.element is not Element.REFERENCE_TIME
             )
             self._segmenter.pack(runs, segments := [])
         if not segments and not self._request.position_request_follows:
             segments.append(self._segmenter.new_segment())
-        return segments[:1] if ending else segments
+        return [tuple(segment.parts) for segment in (segments[:1] if ending else segments)]
 
 
 def _keys(entry: Entry) -> tuple[Hashable, Hashable]:
@@ -131,5 +132,5 @@ def _runs(entries: Iterable[Entry]) -> list[Run[Entry]]:
     return [run for own in runs.values() for run in runs_of(own)]
 
 
-def _holds(segment: Segment[Entry], element: Element) -> bool:
-    return any(entry.element is element for entry in segment.parts)
+def _holds(entries: Iterable[Entry], element: Element) -> bool:
+    return any(entry.element is element for entry in entries)

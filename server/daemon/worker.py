@@ -5,6 +5,7 @@ import signal
 import socket
 import sys
 from contextlib import AsyncExitStack
+from functools import partial
 from typing import Any
 
 from prometheus_client.core import Metric
@@ -12,7 +13,6 @@ from prometheus_client.core import Metric
 from ..assistance.service import Service
 from ..clock import Clock, ClockState
 from ..feeds.simulated import simulated_records
-from ..store.sky import Mark
 from ..store.snapshot import Change
 from ..store.store import Store
 from . import heap
@@ -24,28 +24,13 @@ from .logs import start_logging
 
 
 class _Main:
-    """The main process, as the routes see it."""
+    """The main process, as the routes see it: a `Control` and a `MonitoringSource`."""
 
     def __init__(self, channel: Channel) -> None:
-        self._call = channel.call
+        self._channel = channel
 
-    async def upload(self, content: bytes, keep: bool) -> Any:
-        return await self._call("upload", content, keep)
-
-    async def set_mark(self, mark: Mark, is_bad: bool) -> Any:
-        return await self._call("set_mark", mark, is_bad)
-
-    async def set_clock(self, state: ClockState | None) -> Any:
-        return await self._call("set_clock", state)
-
-    async def report(self) -> Any:
-        return await self._call("report")
-
-    async def counts(self) -> Any:
-        return await self._call("counts")
-
-    async def procedures(self) -> Any:
-        return await self._call("procedures")
+    def __getattr__(self, method: str) -> Any:
+        return partial(self._channel.call, method)
 
 
 class _Worker:

@@ -17,7 +17,7 @@ import numpy as np
 
 from ..per.frames import PADDING, Bits, Frame, bits_of, frame_of, length_bits_within, united
 from ..per.parts import LinearEncoder, Part, encode_part
-from ..per.runs import Run, Stretch, joined
+from ..per.runs import Run, Stretch, joined, runs_of
 from ..per.simple_types import Type
 from .codec import R13, Tree
 from .dialects import Dialect
@@ -127,16 +127,17 @@ class Segmenter:
         ).tobytes()
         return [octets[start:end] for start, end in pairwise(ends)]
 
-    def octets_alone(self, part: Part) -> int:
-        """The size of a PDU that holds nothing else."""
+    def encode_one(self, parts: Iterable[Part], more: bool = True) -> bytes:
+        """One PDU of all these, however long it is."""
         segment: Segment[Part] = Segment(self._empty, sys.maxsize)
-        segment.fill(Run([part]), 0)
-        return len(self.encode([segment], more=True)[0])
+        for run in runs_of(parts):
+            segment.fill(run, 0)
+        return self.encode([segment], more)[0]
 
     def _fill_exactly(self, segment: Segment[P], run: Run[P], start: int) -> int:
         """A frame's size allows for the most padding, so a part may fit after all."""
         part = run.parts[start]
-        if (size := self.octets_alone(part)) > self._max_pdu:
+        if (size := len(self.encode_one([part]))) > self._max_pdu:
             raise PduTooSmall(f"max_pdu {self._max_pdu} is too small: {part} needs {size} octets")
         segment.stretches.append((run, start, start + 1))
         segment.frame, segment.free = united(segment.frame, part.frame), -1

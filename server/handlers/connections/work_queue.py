@@ -18,6 +18,7 @@ Job = Callable[[], object]
 log = logging.getLogger("smlc")
 
 _SLICE = 0.01  # s
+_ROUNDS_OF_A_REQUEST = 8  # of the loop, in which an HTTP request is accepted, read and answered
 
 
 class Cancellable(Protocol):
@@ -39,7 +40,7 @@ class WorkQueue:
         self.timers = timers
         self._jobs: deque[Job] = deque()
         self._is_scheduled = False
-        self._slice_end = 0.0
+        self._rounds_to_wait = 0
 
     def add(self, job: Job) -> None:
         if not self._is_scheduled:
@@ -57,14 +58,14 @@ class WorkQueue:
             timer.cancel()
 
     def add_first(self, job: Job) -> None:
-        """For the rest of a job that was broken off. It runs once the loop has had a turn."""
+        """For the rest of a job that was broken off. It runs a few rounds of the loop later."""
         self.add(job)
         self._jobs.rotate()
-        self._slice_end = 0.0
+        self._rounds_to_wait = _ROUNDS_OF_A_REQUEST
 
     def _work(self) -> None:
-        self._slice_end = time.perf_counter() + _SLICE
-        while self._jobs and time.perf_counter() < self._slice_end:
+        self._rounds_to_wait, end = max(self._rounds_to_wait - 1, 0), time.perf_counter() + _SLICE
+        while self._jobs and not self._rounds_to_wait and time.perf_counter() < end:
             try:
                 self._jobs.popleft()()
             except Exception:

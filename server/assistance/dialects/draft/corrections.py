@@ -77,7 +77,7 @@ def corrections(
     segmenter = Segmenter(Dialect.DRAFT_R7, reference, max_pdu)
 
     def has_room(bundle: Bundle) -> bool:
-        return not max_pdu or segmenter.octets_alone(_entry(almanac, [bundle])) <= max_pdu
+        return not max_pdu or len(segmenter.encode_one([_entry(almanac, [bundle])])) <= max_pdu
 
     built: list[Run[Entry] | Omission] = list(left_out(_SYSTEM, _ELEMENT, reasons))
     bundles = bundled(singles, goal.accuracy, has_room)
