@@ -14,11 +14,15 @@ from ..store.snapshot import Snapshot
 from .builders import build_elements
 from .context import Context
 from .dialects.draft.builders import build_draft_elements
+from .dialects.older_releases import build_older_elements
 from .entries import Entry, Omission
+from .placement import placed
 from .request import Element, Request
 
 _BUILD: dict[Dialect, Callable[[Context], tuple[list[Run[Entry]], list[Omission]]]] = {
     Dialect.R13: build_elements,
+    Dialect.R11: build_older_elements,
+    Dialect.R5: build_older_elements,
     Dialect.DRAFT_R7: build_draft_elements,
 }
 # A segment takes seconds on the air, so what goes stale is sent late. Other elements come first.
@@ -62,7 +66,7 @@ def deliver(request: Request, snapshot: Snapshot, time: GpsTime) -> Delivery:
 
     # 3. Pack them by their lengths, and join the bits.
     segmenter = Segmenter(request.dialect, request.reference, request.max_pdu)
-    segments = segmented(runs, segmenter)
+    segments = segmented(placed(context, runs), segmenter)
     if not segments and not request.position_request_follows:
         segments.append(segmenter.new_segment())  # the handset still has to hear the end
     pdus = segmenter.encode(segments, more=request.position_request_follows)

@@ -17,7 +17,7 @@ from .request import Element
 class Entry(Part):
     """The least that can be sent on its own, such as one satellite's almanac, already encoded."""
 
-    __slots__ = ("_body", "element", "satellite", "system")
+    __slots__ = ("_body", "attached", "element", "satellite", "system")
 
     def __init__(
         self,
@@ -30,6 +30,7 @@ class Entry(Part):
         self.frame, self.size, (self.values, self.items) = shape.frame, shape.size, fields
         self.system, self.element, self.satellite = system, element, satellite
         self._body: Tree | None = None
+        self.attached: tuple[Entry, ...] = ()  # the others whose fields it holds
 
     @classmethod
     def of(
@@ -57,11 +58,12 @@ class Entry(Part):
         named = (entry["sbasID"] for entry in generic_entries(self.body) if "sbasID" in entry)
         return next(map(SbasProvider, named), None)
 
-    def along_with(self, other: Part) -> "Entry":
+    def along_with(self, other: "Entry") -> "Entry":
         """Both, to be sent in one segment. They must not add to the same list."""
         fields = self.values | other.values, self.items | other.items
         entry = Entry(self, fields, self.system, self.element, self.satellite)
         entry.frame, entry.size = united(self.frame, other.frame), self.size + other.size
+        entry.attached = (*self.attached, other)
         return entry
 
     def __str__(self) -> str:

@@ -18,6 +18,7 @@ from .delivery import Delivery, deliver
 from .elements.tables import TOW_STEP
 from .options import Model
 from .request import Element, RequestError
+from .stream import paced
 
 _FROM_EPHEMERIDES = (Element.NAVIGATION, Element.ACQUISITION)
 _STEPS_IN_WEEK = round(WEEK / TOW_STEP)
@@ -85,7 +86,7 @@ def _stale(true: Delivery, age: int, store: Store) -> tuple[Delivery, str]:
     records = {k: r for k, r in current.records.items() if not isinstance(r, Ephemeris)} | old
     sky = Sky(records, current.conditions, current.alarms)
     stuck = _StuckSnapshot(now.series, now.marks, now.simulated, stuck=sky)
-    delivery = deliver(true.request, stuck, true.time)
+    delivery = paced(deliver(true.request, stuck, true.time), lambda time: stuck)
     if delivery.pdus == true.pdus:
         raise RequestError(f"fault_stale: the ephemerides of {when} are still the current ones")
     return delivery, f"the ephemerides are those of {when}"

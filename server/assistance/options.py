@@ -2,9 +2,11 @@
 
 import re
 from datetime import UTC, datetime
-from typing import Annotated, Any, Literal
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -44,6 +46,12 @@ def _elements(value: Any) -> Any:
     return list(Element) if names == ["all"] else names
 
 
+def _released(dialect: Dialect) -> Dialect:
+    if dialect is Dialect.DRAFT_R7:
+        raise ValueError("no handset speaks the draft, so only a single request can ask for it")
+    return dialect
+
+
 def _moment(value: Any) -> datetime:
     if isinstance(value, str):
         # An offset's plus sign that was not escaped in a URL arrives as a space.
@@ -60,9 +68,17 @@ def _moment(value: Any) -> datetime:
     return moment
 
 
+# An element, or the set `minimal`, whose members depend on the method.
+if TYPE_CHECKING:
+    ElementName = str
+else:
+    ElementName = StrEnum("ElementName", [*Element.__members__, "MINIMAL"])
+MINIMAL = ("minimal",)
+
 Moment = Annotated[datetime, BeforeValidator(_moment)]
 Systems = Annotated[tuple[System, ...], BeforeValidator(split_names), Field(min_length=1)]
-Elements = Annotated[tuple[Element, ...], BeforeValidator(_elements), Field(min_length=1)]
+Elements = Annotated[tuple[ElementName, ...], BeforeValidator(_elements), Field(min_length=1)]
+ReleasedDialect = Annotated[Dialect, AfterValidator(_released)]
 MaxPdu = Annotated[int, Field(ge=0, le=65_535, description="Octets; 0 for one unsplit PDU")]
 Uncertainty = Annotated[float, Field(ge=0, le=1_800_000, description="Horizontal radius, m")]
 
@@ -106,7 +122,10 @@ class Options(Model):
     cell: str | None = Field(default=None, max_length=64, description="MCC-MNC-LAC-CI")
     time: Moment | None = None
     max_pdu: MaxPdu | None = None
-    dialect: Dialect = Dialect.R13
+    dialect: Dialect | None = Field(default=None, description="Default: the server's, or r13")
+    segment_seconds: float = Field(
+        default=0, ge=0, le=60, description="From the sending of one PDU to that of the next"
+    )
 
 
 class JsonOptions(Options):
@@ -131,6 +150,7 @@ class JsonOptions(Options):
 class AssistanceSettings(Model):
     """What holds where a request is silent."""
 
+    dialect: ReleasedDialect = Dialect.R13
     ms_based: Elements = MS_BASED
     ms_assisted: Elements = MS_ASSISTED
     max_pdu: MaxPdu = MAX_PDU

@@ -7,10 +7,12 @@ from typing import Any
 from ..rrlp.codec import decode
 from ..rrlp.dialects import Dialect
 from ..rrlp.json_form import to_json
+from ..rrlp.pcap import pcap_file
 from ..rrlp.results import describe_result
 from .delivery import Delivery
 from .dialects.draft.results import describe_draft_result
 from .entries import Omission
+from .request import AIR_SECONDS
 
 _OMISSION = '{"system": "%s", "element": "%s", "reason": %s}'
 _quoted = json.encoder.encode_basestring_ascii
@@ -24,9 +26,8 @@ def delivery_json(delivery: Delivery, decoded: bool = False) -> dict[str, Any]:
         "omitted": omissions_json(delivery.omitted),
     }
     if delivery.result is not None:
-        describe = (
-            describe_result if delivery.request.dialect is Dialect.R13 else describe_draft_result
-        )
+        is_draft = delivery.request.dialect is Dialect.DRAFT_R7
+        describe = describe_draft_result if is_draft else describe_result
         document["result"] = describe(delivery.result)
     if decoded:
         codec = delivery.request.dialect.codec
@@ -55,10 +56,21 @@ def describe_contents(delivery: Delivery) -> list[list[str]]:
     described = []
     for segment in delivery.segments:
         phrases: dict[str, list[str]] = {}
-        for entry in segment.parts:
-            title = " ".join(filter(None, (entry.system, entry.element))) or "carried over"
-            phrases.setdefault(title, [title]).extend(
-                [str(entry.satellite)] if entry.satellite else []
-            )
+        for part in segment.parts:
+            for entry in (part, *(other for other in part.attached if not other.satellite)):
+                title = " ".join(filter(None, (entry.system, entry.element))) or "carried over"
+                words = phrases.setdefault(title, [title])
+                words += [str(entry.satellite)] if entry.satellite else []
         described.append([" ".join(words) for words in phrases.values()])
     return described + [["the request"]] * (len(delivery.pdus) - len(described))
+
+
+def air_seconds(delivery: Delivery) -> float:
+    """An estimate of the time that the assistance takes to reach a handset."""
+    return len(delivery.segments) * (delivery.request.segment_seconds or AIR_SECONDS)
+
+
+def capture(delivery: Delivery) -> bytes:
+    """A pcap file, in which each PDU has the time of its sending."""
+    first, step = delivery.snapshot.leaps.to_utc(delivery.time), delivery.request.segment_seconds
+    return pcap_file((first.timestamp() + n * step, pdu) for n, pdu in enumerate(delivery.pdus))

@@ -54,6 +54,16 @@ MS_ASSISTED = (
     Element.DATA_BITS,
     Element.AUXILIARY,  # without it a GLONASS slot has no frequency
 )
+# What a fix needs, beside navigation models or acquisition assistance.
+FOR_ANY_FIX = (
+    Element.REFERENCE_TIME,
+    Element.REFERENCE_LOCATION,
+    Element.IONOSPHERE,
+    Element.TIME_MODEL,
+    Element.INTEGRITY,
+    Element.AUXILIARY,
+)
+AIR_SECONDS = 2.0  # that a segment and its acknowledgement take on an SDCCH
 
 # Elements that RRLP defines for some systems only.
 _ONLY_FOR = {
@@ -67,9 +77,13 @@ ELEMENTS_OF = {
     system: frozenset(e for e in Element if system in _ONLY_FOR.get(e, System)) for system in System
 }
 # What "all" and the defaults stand for in each dialect. They leave out the rest without a word.
-NATIVE_SYSTEMS = {Dialect.R13: tuple(System), Dialect.DRAFT_R7: (System.GPS, System.GALILEO)}
-NATIVE_ELEMENTS = {
-    Dialect.R13: frozenset(Element) - {Element.ALMANAC_CORRECTIONS},
+NATIVE_SYSTEMS = {
+    Dialect.R13: tuple(System),
+    Dialect.R11: tuple(system for system in System if system is not System.BDS),
+    Dialect.R5: (System.GPS,),
+    Dialect.DRAFT_R7: (System.GPS, System.GALILEO),
+}
+NATIVE_ELEMENTS = dict.fromkeys(Dialect, frozenset(Element) - {Element.ALMANAC_CORRECTIONS}) | {
     Dialect.DRAFT_R7: frozenset(Element) - {Element.AUXILIARY, Element.EARTH_ORIENTATION},
 }
 
@@ -108,6 +122,7 @@ class Request:
     max_pdu: int = MAX_PDU
     data_bit_lead: float = 5.0  # s
     correction_goal: CorrectionGoal = CorrectionGoal()  # noqa: RUF009 - immutable
+    segment_seconds: float = 0.0  # from the sending of one PDU to that of the next
     carried: Tree | None = None  # goes into the Assistance Data unchanged
     position_request_follows: bool = False
     position_request: bytes | None = None  # its octets, unless a procedure sends it

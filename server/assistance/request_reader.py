@@ -11,7 +11,7 @@ from ..gnss.satellites import System
 from ..rrlp.codec import Tree
 from ..rrlp.dialects import Dialect
 from ..rrlp.messages import Reference, message
-from ..rrlp.position_requests import systems_of
+from ..rrlp.position_requests import for_release_5, systems_of
 from ..rrlp.procedure_api import Need
 from ..rrlp.requested import parse_requested_gps
 from ..rrlp.tasks import Task, additional_assistance, task_in
@@ -29,6 +29,7 @@ from .options import (
 from .place import Place
 from .request import (
     ELEMENTS_OF,
+    FOR_ANY_FIX,
     NATIVE_ELEMENTS,
     NATIVE_SYSTEMS,
     CorrectionGoal,
@@ -45,6 +46,12 @@ _RELEASE_7 = {
 # What the server writes into Assistance Data. Whatever else an order holds is carried over.
 _OURS = ("gps-AssistData", "ganss-AssistData", "add-GPS-AssistData")
 _OURS_PER_SEGMENT = ("moreAssDataToBeSent", "rel5-AssistanceData-Extension")
+_R5 = Dialect.R5
+# What each name in a list of elements stands for, when the method is MS-based and when it is not.
+_ELEMENTS_NAMED = {
+    ms_based: {element.value: {element} for element in Element} | {"minimal": {*FOR_ANY_FIX, own}}
+    for ms_based, own in ((True, Element.NAVIGATION), (False, Element.ACQUISITION))
+}
 _SYSTEM_NAMED = {system.value: system for system in System}
 
 
@@ -63,6 +70,8 @@ class RequestReader:
     in_store: tuple[System, ...]  # the systems of which an ephemeris is valid
     place: Place | None  # overrules a reference location in the PDU
     fallback_place: Place | None  # gives way to one
+    dialect: Dialect
+    defaults: tuple[str, ...] | None = None  # element names, in place of those of the settings
 
     def from_json(self, asked: JsonOptions) -> Request:
         systems = dict.fromkeys(asked.systems or self._every_system())
@@ -79,7 +88,7 @@ class RequestReader:
             raise RequestError(f"{pdu['component'][0]} asks the server for nothing")
         request = self._request_for(task, task.reference, task.request, task.needed)
         if task.request is not None:
-            request.position_request = _position_request(task, octets, request.dialect)
+            request.position_request = _position_request(task, octets, self.dialect)
         return request
 
     def from_need(self, need: Need) -> Request:
@@ -115,7 +124,7 @@ class RequestReader:
             parts = list(capabilities.shape(parts, handset))
         has_assistance = name in _RELEASE_7 and body is not task.request
         request = self._request(parts, reference, _place_in(name, body) if has_assistance else None)
-        request.carried = _carried(body) if name == "assistanceData" else None
+        request.carried = _carried(body, self.dialect) if name == "assistanceData" else None
         request.position_request_follows = position_request is not None
         return request
 
@@ -124,7 +133,7 @@ class RequestReader:
 
     def _every_system(self) -> list[System]:
         """With nothing valid, asking for everything lets the refusal say what is missing."""
-        native = NATIVE_SYSTEMS[self.options.dialect]
+        native = NATIVE_SYSTEMS[self.dialect]
         return [system for system in self.in_store if system in native] or list(native)
 
     def _lacking(self, needed: Tree, defaults: list[SystemRequest]) -> list[SystemRequest]:
@@ -132,26 +141,32 @@ class RequestReader:
         parts = []
         if "gpsAssistanceData" in needed:
             asked = parse_requested_gps(needed["gpsAssistanceData"])
-            wanted = self._named() or frozenset(e for e in Element if e in asked.wanted)
+            wanted = frozenset(element for element in Element if element in asked.wanted)
+            if Element.NAVIGATION in wanted:  # some receivers drop models that come without it
+                wanted |= {Element.REFERENCE_TIME}
+            if self.options.elements:
+                ms_based = not any(Element.ACQUISITION in part.elements for part in defaults)
+                wanted = self._parts([System.GPS], ms_based)[0].elements
             parts.append(SystemRequest(System.GPS, wanted, held=asked))
         if "ganssAssistanceData" in needed:
             parts += [part for part in defaults if part.system is not System.GPS]
         return parts
 
     def _parts(self, systems: Collection[System], ms_based: bool = True) -> list[SystemRequest]:
-        if (named := self._named()) is None:
-            defaults = self.settings.ms_based if ms_based else self.settings.ms_assisted
-            native = NATIVE_ELEMENTS[self.options.dialect].intersection(defaults)
-            return [SystemRequest(system, native & ELEMENTS_OF[system]) for system in systems]
+        settings, named, native = (
+            self.settings,
+            self.options.elements,
+            NATIVE_ELEMENTS[self.dialect],
+        )
+        names = named or self.defaults or (settings.ms_based if ms_based else settings.ms_assisted)
+        elements = frozenset().union(*map(_ELEMENTS_NAMED[ms_based].__getitem__, names))
+        if named is None:
+            return [SystemRequest(s, elements & native & ELEMENTS_OF[s]) for s in systems]
         # An element that was named, but exists for none of the systems, stays to be reported.
-        nowhere = named.difference(*(ELEMENTS_OF[system] for system in systems))
-        return [SystemRequest(s, named & ELEMENTS_OF[s] | nowhere) for s in systems]
-
-    def _named(self) -> frozenset[Element] | None:
-        if self.options.elements is None:
-            return None
-        named = frozenset(self.options.elements)
-        return NATIVE_ELEMENTS[self.options.dialect] if len(named) == len(Element) else named
+        by_name = native if len(elements) == len(Element) else {e for e in elements if e in named}
+        elements &= native | by_name
+        nowhere = by_name.difference(*(ELEMENTS_OF[system] for system in systems))
+        return [SystemRequest(s, elements & ELEMENTS_OF[s] | nowhere) for s in systems]
 
     def _request(
         self, parts: list[SystemRequest], reference: Reference, in_pdu: Place | None
@@ -161,21 +176,25 @@ class RequestReader:
             parts,
             self.place or in_pdu or self.fallback_place,
             reference,
-            options.dialect,
+            self.dialect,
             settings.max_pdu if options.max_pdu is None else options.max_pdu,
             settings.data_bit_lead,
             CorrectionGoal(settings.correction_accuracy, settings.correction_hours),
+            options.segment_seconds,
         )
 
 
 def _position_request(task: Task, octets: bytes, dialect: Dialect) -> bytes:
     """The client's own octets go on to the handset, unless anything in them has to change."""
     assert task.origin and task.request
-    is_unchanged = task.request is task.origin["component"][1]
+    request = for_release_5(task.request) if dialect is _R5 else task.request
+    if request is None:
+        raise RequestError("the dialect r5 has GPS alone, and the request does not allow GPS")
+    is_unchanged = request is task.origin["component"][1]
     # A client that uses asn1tools writes a NULL in this extension wrongly.
     if is_unchanged and "rel98-MsrPosition-Req-extension" not in task.request:
         return octets
-    return dialect.codec.encode(message(task.reference, "msrPositionReq", task.request))
+    return dialect.codec.encode(message(task.reference, "msrPositionReq", request))
 
 
 def _with_models(part: SystemRequest, choice: ModelChoice | None) -> SystemRequest:
@@ -199,11 +218,11 @@ def _place_in(name: str, body: Tree) -> Place | None:
     return Place.from_shape(location["threeDLocation"]) if location else None
 
 
-def _carried(body: Tree) -> Tree | None:
+def _carried(body: Tree, dialect: Dialect) -> Tree | None:
     name = _RELEASE_7["assistanceData"]
     flags = {key: value for key, value in body.get(name, {}).items() if key not in _OURS}
     carried = {
         key: value for key, value in body.items() if key not in (*_OURS, *_OURS_PER_SEGMENT, name)
     }
-    carried |= {name: flags} if flags else {}
+    carried |= {name: flags} if flags and dialect is not Dialect.R5 else {}
     return carried or None

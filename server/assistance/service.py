@@ -16,6 +16,7 @@ from .options import AssistanceSettings, JsonOptions, LocationOption, Options
 from .place import Place
 from .request import RequestError
 from .request_reader import RequestReader, asks_for_assistance
+from .stream import paced
 
 
 @dataclass
@@ -36,15 +37,18 @@ class Service:
 
     def assist(self, options: JsonOptions) -> Delivery:
         snapshot, time = self.moment(options)
-        return deliver(self.reader(options, snapshot, time).from_json(options), snapshot, time)
+        request = self.reader(options, snapshot, time).from_json(options)
+        return paced(deliver(request, snapshot, time), self.store.snapshot)
 
     def answer(self, octets: bytes, options: Options) -> Delivery:
-        pdu, octets = decode_unpadded(octets, options.dialect.codec)
+        pdu, octets = decode_unpadded(
+            octets, (options.dialect or self.settings.dialect).order_codec
+        )
         snapshot, time = self.moment(options)
         reader = self.reader(options, snapshot, time)
         if not asks_for_assistance(pdu):
             return Delivery(reader.for_nothing(), snapshot, time, [], result=pdu)
-        return deliver(reader.from_pdu(pdu, octets), snapshot, time)
+        return paced(deliver(reader.from_pdu(pdu, octets), snapshot, time), self.store.snapshot)
 
     def moment(self, options: Options) -> tuple[Snapshot, GpsTime]:
         time = self.store.current.leaps.from_utc(options.time) if options.time else self.now()
@@ -53,7 +57,8 @@ class Service:
     def reader(self, options: Options, snapshot: Snapshot, time: GpsTime) -> RequestReader:
         place = self.place(options)
         fallback = None if place else self.default_place
-        return RequestReader(self.settings, options, snapshot.sky(time).systems, place, fallback)
+        systems, dialect = snapshot.sky(time).systems, options.dialect or self.settings.dialect
+        return RequestReader(self.settings, options, systems, place, fallback, dialect)
 
     @property
     def default_place(self) -> Place | None:

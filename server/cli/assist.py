@@ -26,11 +26,16 @@ def assist(
     cell: Annotated[str | None, typer.Option(metavar="MCC-MNC-LAC-CI")] = None,
     cells: Cells = None,
     systems: Annotated[list[str] | None, typer.Option(help="Such as gps,galileo.")] = None,
-    elements: Annotated[list[str] | None, typer.Option(help="Such as navigation,utc; all.")] = None,
+    elements: Annotated[
+        list[str] | None, typer.Option(help="Such as navigation,utc; minimal; all.")
+    ] = None,
     method: Annotated[str | None, typer.Option(help="ms_based or ms_assisted.")] = None,
     model: Annotated[list[str] | None, typer.Option(help="Such as qzss.navigation=cnav.")] = None,
     max_pdu: Annotated[int | None, typer.Option(help="Octets; 0 for one unsplit PDU.")] = None,
-    dialect: Annotated[str | None, typer.Option(help="Default: r13.")] = None,
+    dialect: Annotated[str | None, typer.Option(help="r13, r11, r5 or draft-r7.")] = None,
+    segment_seconds: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="From one PDU to the next. Default: 0.")
+    ] = None,
     protocol: Annotated[
         str | None, typer.Option(help="nbap, pcap or rrc: UMTS elements in place of RRLP.")
     ] = None,
@@ -42,13 +47,12 @@ def assist(
 
     from ..assistance.delivery import NothingToServe
     from ..assistance.options import JsonOptions, Options, describe_invalid
-    from ..assistance.report import delivery_json
+    from ..assistance.report import capture, delivery_json
     from ..assistance.request import RequestError
     from ..daemon.config import ConfigError, load_settings
     from ..daemon.logs import start_logging
     from ..daemon.startup import open_service
     from ..rrlp.codec import RrlpError
-    from ..rrlp.pcap import pcap_file
     from ..umts.delivery import UmtsOptions, deliver_umts, umts_json
 
     if protocol is not None and (pdu or pcap):
@@ -72,6 +76,7 @@ def assist(
             "method": method,
             "max_pdu": max_pdu,
             "dialect": dialect,
+            "segment_seconds": segment_seconds,
             "protocol": protocol,
         }
         try:
@@ -90,8 +95,7 @@ def assist(
         else:
             delivery = service.answer(read_pdu(pdu or ""), options)
         if pcap:
-            sent = delivery.snapshot.leaps.to_utc(delivery.time).timestamp()
-            pcap.write_bytes(pcap_file((sent, octets) for octets in delivery.pdus))
+            pcap.write_bytes(capture(delivery))
         typer.echo(json.dumps(delivery_json(delivery), indent=2) if as_json else _summary(delivery))
 
 
@@ -107,10 +111,11 @@ def _models(choices: list[str]) -> dict[str, Any]:
 
 
 def _summary(delivery: "Delivery") -> str:
-    from ..assistance.report import delivery_json, describe_contents
+    from ..assistance.report import air_seconds, delivery_json, describe_contents
 
+    on_air = f", about {air_seconds(delivery):g} s on the air" if delivery.segments else ""
     rows = zip(map(len, delivery.pdus), map("; ".join, describe_contents(delivery)), strict=True)
-    return _listing(delivery_json(delivery), "PDUs", list(rows))
+    return _listing(delivery_json(delivery), "PDUs", list(rows), on_air)
 
 
 def _umts_summary(reply: dict[str, Any]) -> str:
@@ -121,12 +126,12 @@ def _umts_summary(reply: dict[str, Any]) -> str:
     return _listing(reply, "elements", rows)
 
 
-def _listing(reply: dict[str, Any], noun: str, rows: list[tuple[int, str]]) -> str:
+def _listing(reply: dict[str, Any], noun: str, rows: list[tuple[int, str]], more: str = "") -> str:
     """Each row is a length in octets, and what those hold."""
     sky = "SIMULATED sky" if reply["simulated"] else "real sky"
     total = sum(octets for octets, _ in rows)
     noun = noun.removesuffix("s") if len(rows) == 1 else noun
-    lines = [f"{reply['time']}, {sky}: {len(rows)} {noun}, {total} octets"]
+    lines = [f"{reply['time']}, {sky}: {len(rows)} {noun}, {total} octets{more}"]
     lines += [f"{n:4}  {octets:3} octets  {text}" for n, (octets, text) in enumerate(rows, 1)]
     if reply["omitted"]:
         lines.append("omitted:")

@@ -13,7 +13,7 @@ from .errors import fail, failing_on
 if TYPE_CHECKING:
     from ..rrlp.dialects import Dialect
 
-DialectName = Annotated[str, typer.Option(metavar="NAME", help="r13 or draft-r7.")]
+DialectName = Annotated[str, typer.Option(metavar="NAME", help="r13, r11, r5 or draft-r7.")]
 
 _CAPTURES = (b"\xd4\xc3\xb2\xa1", b"\x0a\x0d\x0d\x0a")  # pcap, pcapng
 
@@ -97,7 +97,7 @@ def _dialect(name: str) -> "Dialect":
     try:
         return Dialect(name)
     except ValueError:
-        fail(f"dialect: expected {' or '.join(Dialect)}, got {name!r:.60}")
+        fail(f"dialect: expected {', '.join(Dialect)}, got {name!r:.60}")
 
 
 def _pointing_at(octets: bytes, bit: int) -> str:

@@ -28,6 +28,7 @@ def simulate(
     protocol_errors: Annotated[int, _option("Each handset rejects so many.", "N", min=0)] = 0,
     delay: Annotated[float, _option("Before each answer.", "SECONDS", min=0, max=3600)] = 0.0,
     old: Annotated[bool, _option("Release 4 handsets: GPS alone.", None, "--old")] = False,
+    dialect: Annotated[str, _option("The layout of Galileo that they read.", "r13|r11")] = "r13",
     forget: Annotated[bool, _option("Lose the first delivery.", None, "--forget")] = False,
     cell: Annotated[str, _option("Lb: the serving cell.", "MCC-MNC-LAC-CI")] = "001-01-23-42",
     timing_advance: Annotated[int, _option("Lb: in bit periods.", "N", min=0, max=219)] = 2,
@@ -54,6 +55,7 @@ def simulate(
     from ..lb.address import parse_point_code
     from ..lb.elements import CellId
     from ..lb.errors import LbError
+    from ..rrlp.dialects import Dialect
     from ..rrlp.gad import Location
     from ..simulator import run
     from ..simulator.scenario import SYSTEMS, Scenario
@@ -69,6 +71,8 @@ def simulate(
         fail("--handover and --accept-cell need --lb")
     if not 0 < len(name) <= 64:
         fail("--name: expected 1 to 64 characters")
+    if dialect not in (Dialect.R13, Dialect.R11):
+        fail(f"--dialect: expected r13 or r11, got {dialect!r}; --old plays a handset for r5")
     if assistance_only and forget:
         fail("--forget needs a position request, so cannot go with --assistance-only")
     try:
@@ -94,6 +98,7 @@ def simulate(
             protocol_errors=protocol_errors,
             delay=delay,
             release_4=old,
+            dialect=Dialect(dialect),
             forgetful=forget,
             cell=CellId.parse(cell),
             timing_advance=timing_advance,

@@ -14,7 +14,6 @@ from ..handlers.http.keys import FAULTS_ENABLED, PROCEDURES, Control
 from ..handlers.http.metrics import ALL_COUNTS
 from ..monitoring.metrics import Metrics, summed
 from ..monitoring.recent import RecentProcedures
-from ..rrlp.codec import R13
 from .bsc_listeners import BscListeners
 from .config import Address, Settings
 from .http_listener import HttpListener, is_loopback
@@ -37,7 +36,7 @@ class Listeners:
         settings: Settings,
         everyone: MonitoringSource | None = None,
     ) -> None:
-        R13.type("PDU")  # compiled now, so that no request waits for it
+        settings.assistance.dialect.codec.type("PDU")  # now, so that no request waits for it
         self._service, self._settings = service, settings
         self._metrics, self._recent = Metrics(), RecentProcedures()
         self._bsc = BscListeners(service, settings)

@@ -5,8 +5,7 @@ from functools import cache
 from types import ModuleType
 
 from ..assistance.dialects.draft import navigation as draft_navigation
-from ..assistance.dialects.draft import tables as draft_tables
-from ..assistance.elements import almanac_tables, tables
+from ..assistance.elements import almanac_tables, older_tables, tables
 from ..assistance.elements.tables import CORRECTION, CORRECTION_TIME_STEP, TOW_STEP
 from ..assistance.elements.wire_table import WireTable
 from ..assistance.numbering import GANSS_IDS, TIME_IDS, TIME_OFFSET_IDS
@@ -158,7 +157,7 @@ _WITHOUT_TABLE: dict[str, Fields] = {
     "LocationInfo": {"gpsTOW": measured(1, "ms")},
     "GPS-MsrElement": {
         "wholeChips": measured(1, "chips"),
-        "fracChips": measured(1 / 1024, "chips"),
+        "fracChips": measured(lambda code: code / 1024 if code < 1024 else None, "chips"),
         **_of_measurements(
             measurements.GPS_SATELLITE, cNo="dB-Hz", doppler="Hz", pseuRangeRMSErr="m"
         ),
@@ -176,7 +175,6 @@ _WITHOUT_TABLE: dict[str, Fields] = {
 
 # The draft has no scale for these, or numbers its signals otherwise.
 _RAW_IN_DRAFT = (
-    "GANSSIonosphereModel",
     "GANSS-SgnElement",
     "GANSS-SgnTypeElement",
     "GANSSRefMeasurementAssist",
@@ -203,10 +201,12 @@ def by_holder(dialect: Dialect) -> Mapping[str, Fields]:
         usual = readings[table.type_name]
         special = _of_table(table).items()
         readings[table.type_name] = {f: _either(applies, read, usual[f]) for f, read in special}
+    if dialect in (Dialect.R11, Dialect.DRAFT_R7):
+        readings |= _of_tables(older_tables) | {"GANSSIonosphereModel": {}}
+        readings["GANSSAlmanacModel"] = {"toa": scaled(older_tables.ALMANAC.scales["toa"])}
     if dialect is Dialect.DRAFT_R7:
-        orbit, clock = tables.GALILEO_ORBIT, draft_tables.CLOCK
-        readings |= _of_tables(draft_tables) | {name: {} for name in _RAW_IN_DRAFT}
-        readings["GANSSAlmanacModel"] = {"toa": scaled(draft_tables.ALMANAC.scales["toa"])}
+        orbit, clock = tables.GALILEO_ORBIT, older_tables.CLOCK
+        readings |= {name: {} for name in _RAW_IN_DRAFT}
         readings[clock.type_name] |= _low_bits(
             clock, "stanClockToc", "toeMSB", draft_navigation.TOE_SPLIT
         )

@@ -1,10 +1,12 @@
 """RRLP over TCP: a connection stands for one handset, and runs procedures one after another."""
 
+from dataclasses import replace
 from functools import partial
 
-from ..assistance.stream import AssistanceSource
+from ..assistance.source import AssistanceSource
 from ..monitoring.observer import FIX
 from ..rrlp.codec import DecodeError, Tree, decode, encode
+from ..rrlp.dialects import Dialect
 from ..rrlp.messages import Reference, protocol_error, reference_of
 from ..rrlp.procedure_api import Finished, Outcome, Send
 from ..rrlp.session import Session
@@ -34,7 +36,7 @@ class TcpPeer(Peer[bytes]):
 
     def on_frame(self, frame: bytes) -> None:
         try:
-            pdu = decode(frame)
+            pdu = decode(frame, self.manager.service.settings.dialect.order_codec)
         except DecodeError as error:
             if self.order:
                 self.order.record.note("in", "malformed", frame, frame)
@@ -78,7 +80,17 @@ class TcpPeer(Peer[bytes]):
             return
         self.order = _Order(self, task.reference)
         self.order.record.note("in", pdu["component"][0], octets, octets)
-        self.order.runner.start(task, AssistanceSource(self.manager.service))
+        dialect = Dialect.R5 if _is_release_4(pdu) else self.manager.service.settings.dialect
+        self.order.runner.start(
+            replace(task, dialect=dialect), AssistanceSource(self.manager.service)
+        )
+
+
+def _is_release_4(order: Tree) -> bool:
+    """Whether it asks for GPS with none of the extensions that came with Release 5 and later."""
+    component, body = order["component"]
+    is_for_gps = component == "msrPositionReq" or "gps-AssistData" in body
+    return is_for_gps and not any(name.startswith(("rel5", "rel7")) for name in body)
 
 
 class _Order:

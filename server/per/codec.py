@@ -4,6 +4,7 @@ Values take asn1tools' form: a SEQUENCE is a dict, a CHOICE `(name, value)`, a B
 `(octets, length)`, an ENUMERATED its name, and NULL is None.
 """
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +17,7 @@ from .decoders import AlignedDecoder, UnalignedDecoder
 from .errors import DecodeError
 
 Tree = dict[str, Any]
+Adapt = Callable[[schema.Modules], None]
 
 _SIMPLE_TYPES: dict[str, type[simple.Type]] = {
     "Null": simple.Null,
@@ -31,8 +33,11 @@ _SIMPLE_TYPES: dict[str, type[simple.Type]] = {
 class Codec:
     """The types of one schema in `asn1/`, in PER. Each is compiled when first used."""
 
-    def __init__(self, schema_name: str, *, aligned: bool = False) -> None:
-        self._schema_name = schema_name
+    def __init__(
+        self, schema_name: str, *, aligned: bool = False, adapt: Adapt | None = None
+    ) -> None:
+        """`adapt` may change the parsed modules before any type is compiled."""
+        self._schema_name, self._adapt = schema_name, adapt
         self._rules = per if aligned else uper
         self._decoder = AlignedDecoder if aligned else UnalignedDecoder
         self._types: dict[str, simple.Type] = {}
@@ -69,7 +74,10 @@ class Codec:
 
     @cached_property
     def _modules(self) -> schema.Modules:
-        return schema.load(self._schema_name)
+        modules = schema.load(self._schema_name)
+        if self._adapt:
+            self._adapt(modules)
+        return modules
 
     def _wrap(self, compiled: Any) -> simple.Type:
         kind = type(compiled).__name__

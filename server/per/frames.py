@@ -58,6 +58,7 @@ class Frame:
             *parents, name = path.split("/")[1:]
             reduce(lambda node, step: node.setdefault(step, {}), parents, tree)[name] = length
         self._pieces = self._pieces_of(root, tree, "")
+        self.names = {name for path, _ in fields for name in path.split("/")}  # at any depth
 
     def around(self, values: dict[str, Bits]) -> Bits:
         """The whole value, from `constants` and each field's bits. This adds to `values`."""

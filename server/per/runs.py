@@ -16,10 +16,11 @@ _SIZE = attrgetter("size")
 class Run(Generic[P]):
     """Each part has an item in each of the lists, and no field that the part before it lacks."""
 
-    __slots__ = ("ends", "first", "least", "lists", "parts")
+    __slots__ = ("companion", "ends", "first", "least", "lists", "parts")
 
     def __init__(self, parts: Sequence[P]) -> None:
         self.parts, self.first = parts, parts[0]
+        self.companion: Part | None = None  # has no list, and goes wherever any of the parts goes
         self.least = parts[-1].size or parts[-1].frame.largest_value  # bits, to take any of it
         self.ends = [0, *accumulate(map(_SIZE, parts))]  # bits up to each part
         self.lists: list[tuple[str, Counts, list[Bits]]] = []
@@ -54,6 +55,8 @@ def joined(frame: Frame, values: Fields, stretches: Sequence[Stretch[P]]) -> Fie
     """
     for run, start, stop in stretches:
         values |= run.parts[start].values
+        if run.companion:
+            values |= run.companion.values
         for path, counts, items in run.lists:
             if path in values:
                 values[path] = _extended(values[path], counts, items[start:stop])

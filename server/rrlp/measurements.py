@@ -102,12 +102,19 @@ _EOTD_SET: Fields = {
 
 
 def describe_gps_sets(info: Tree) -> list[Description]:
-    return [
-        convert(each, {"gpsTOW": ("time_modulo_4h", 1e-3)})
-        | frame_number(each.get("refFrame"), None)
-        | {"satellites": [_gps_satellite(satellite) for satellite in each["gps-msrList"]]}
-        for each in info["gpsMsrSetList"]
-    ]
+    return [_gps_set(each) for each in info["gpsMsrSetList"]]
+
+
+def _gps_set(measured: Tree) -> Description:
+    described = convert(measured, {"gpsTOW": ("time_modulo_4h", 1e-3)})
+    described |= frame_number(measured.get("refFrame"), None) | {"satellites": []}
+    for satellite in measured["gps-msrList"]:
+        if satellite["fracChips"] < 1024:
+            described["satellites"].append(_gps_satellite(satellite))
+        else:  # the ASN.1 allows it for legacy reasons, and tells the receiver not to use it
+            reason = {"reason": "fracChips is 1024, which TS 44.031 declares invalid"}
+            described.setdefault("invalid", []).append(convert(satellite, GPS_SATELLITE) | reason)
+    return described
 
 
 def _gps_satellite(measured: Tree) -> Description:

@@ -98,6 +98,14 @@ def for_gps_alone(request: Tree) -> Tree | None:
     return limited and _without(limited, _AFTER_RELEASE_4)
 
 
+def for_release_5(request: Tree) -> Tree | None:
+    """`request` without its Release 7 extension, or None if it then allows no method."""
+    if _RELEASE_7 not in request:
+        return request
+    limited = _limited_to(request, {_GPS})
+    return limited and _without(limited, [_RELEASE_7])
+
+
 def _system_bits(request: Tree) -> frozenset[int]:
     if request["positionInstruct"]["positionMethod"] == "eotd":
         return frozenset()

@@ -9,11 +9,13 @@ call `expire`. One message is outstanding at a time, and its component is the st
                        next segment   assistance missing
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 from . import position_requests
 from .codec import Codec, Tree
+from .dialects import Dialect
 from .messages import Reference, assistance_data, message, reference_of
 from .procedure_api import (
     Discarded,
@@ -55,7 +57,8 @@ class Procedure:
         self.deadline: float | None = None
         self.reference = task.reference
         self.capabilities: Tree | None = None
-        self._task, self._source, self._limits, self._codec = task, source, limits, codec
+        self._task, self._source, self._limits = task, source, limits
+        self._codec = task.dialect.codec if task.dialect else codec
         self._request = task.request
         self._gps_only = False
         self._rounds = 0
@@ -65,6 +68,8 @@ class Procedure:
             self.capabilities = task.origin["component"][1]
 
     def start(self, now: float) -> Event:
+        if self._task.dialect is Dialect.R5:
+            return self._deliver_gps_alone(position_requests.for_release_5, now)
         if self._task.ask_capabilities and self.reference.extended:
             return self._send_body("posCapabilityReq", {}, now)
         return self._deliver(self._task.needed, now)
@@ -125,10 +130,13 @@ class Procedure:
         return self._retry(Outcome.PROTOCOL_ERROR, f"the handset reports {cause}", now)
 
     def _fall_back_to_gps(self, now: float) -> Event:
-        self._gps_only = True
         self._next_number()
+        return self._deliver_gps_alone(position_requests.for_gps_alone, now)
+
+    def _deliver_gps_alone(self, narrowed: Callable[[Tree], Tree | None], now: float) -> Event:
+        self._gps_only, self._codec = True, Dialect.R5.codec
         if self._request is not None:
-            self._request = position_requests.for_gps_alone(self._request)
+            self._request = narrowed(self._request)
             if self._request is None:
                 return self.finish(Outcome.NOT_SUPPORTED, "the handset knows no GANSS")
         return self._deliver(self._task.needed, now)

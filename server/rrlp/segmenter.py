@@ -38,6 +38,8 @@ _HEAD_BITS = 7  # of a PDU before its body: the reference number and the choice 
 
 def encode_body(dialect: Dialect, body: Tree) -> Part:
     """`body` is part of an AssistanceData."""
+    if dialect is Dialect.R5:  # it has GPS without the extensions of later releases
+        body = {name: value for name, value in body.items() if not name.startswith("rel7")}
     return encode_part(_assistance_data(dialect), body, _KEYED_LISTS)
 
 
@@ -65,6 +67,8 @@ class Segment(Generic[P]):
     def fill(self, run: Run[P], start: int) -> int:
         """Takes as many parts from `start` on as fit, and returns where the rest begin."""
         frame, ends = united(self.frame, run.parts[start].frame), run.ends
+        if run.companion:
+            frame = united(frame, run.companion.frame)
         limit = ends[start] + self.free + self.frame.size - frame.size
         if (stop := bisect_right(ends, limit, start) - 1) <= start:
             return start
@@ -128,19 +132,23 @@ class Segmenter:
         return [octets[start:end] for start, end in pairwise(ends)]
 
     def encode_one(self, parts: Iterable[Part], more: bool = True) -> bytes:
-        """One PDU of all these, however long it is."""
-        segment: Segment[Part] = Segment(self._empty, sys.maxsize)
+        return self.encode([self.segment_of(parts)], more)[0]
+
+    def segment_of(self, parts: Iterable[P]) -> Segment[P]:
+        """All these, however long the PDU becomes."""
+        segment: Segment[P] = Segment(self._empty, sys.maxsize)
         for run in runs_of(parts):
             segment.fill(run, 0)
-        return self.encode([segment], more)[0]
+        return segment
 
     def _fill_exactly(self, segment: Segment[P], run: Run[P], start: int) -> int:
         """A frame's size allows for the most padding, so a part may fit after all."""
-        part = run.parts[start]
-        if (size := len(self.encode_one([part]))) > self._max_pdu:
+        part: Part = run.parts[start]
+        alone = self.segment_of([part, run.companion] if run.companion else [part])
+        if (size := len(self.encode([alone], more=True)[0])) > self._max_pdu:
             raise PduTooSmall(f"max_pdu {self._max_pdu} is too small: {part} needs {size} octets")
         segment.stretches.append((run, start, start + 1))
-        segment.frame, segment.free = united(segment.frame, part.frame), -1
+        segment.frame, segment.free = alone.frame, -1
         return start + 1
 
 

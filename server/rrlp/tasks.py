@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from .codec import Tree
+from .dialects import Dialect
 from .messages import Reference, reference_of
 from .position_requests import without_assistance
 
@@ -16,6 +17,7 @@ class Task:
     needed: Tree | None = None  # gpsAssistanceData, ganssAssistanceData: None for the default set
     ask_capabilities: bool = False
     origin: Tree | None = None  # the client's PDU, whose reference then stands in every message
+    dialect: Dialect | None = None  # None leaves it to the session's codec and the source
 
 
 def task_in(pdu: Tree, busy: bool) -> Task | None:

@@ -1,5 +1,6 @@
 """A handset's side of RRLP. It receives no signals: its fix is where it has been put."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 
@@ -55,10 +56,12 @@ class Handset:
             raise Failure(f"a PDU of {len(octets)} octets; TS 44.031 allows 1 to {MAX_PDU}")
         self._has_responded = self.awaits_assistance = False
         is_segment = octets[0] >> 1 & 0xF == _ASSISTANCE_DATA
+        if self._scenario.release_4 and self._scenario.check:
+            _require_release_5(octets)
         if is_segment and not self._scenario.check and not self._scenario.assistance_only:
             return self._acknowledge(Reference(octets[0] >> 5), "Assistance Data")
         try:
-            return self._answer(decode(octets))
+            return self._answer(decode(octets, self._scenario.dialect.codec))
         except RrlpError as error:
             raise Failure(f"a malformed PDU: {error}") from None
 
@@ -124,6 +127,8 @@ class Handset:
         if len(set(listed)) < len(listed):
             element, satellite = next(item for item in listed if listed.count(item) > 1)
             raise Failure(f"{satellite} is in the {element} twice")
+        if sum(segment.has_common_data for segment in self._delivery) > 1:
+            raise Failure("GANSS common data is in more than one segment")
         models = [s for segment in self._delivery for s in segment.models if s.system is System.GPS]
         if len(models) > _MOST_GPS_MODELS:
             raise Failure(f"one delivery holds more than {_MOST_GPS_MODELS} GPS navigation models")
@@ -182,6 +187,14 @@ class Handset:
             return {"locErrorReason": "ganssAssDataMissing"}
         needed = {"gpsAssistanceData": encode_requested_gps(RequestedGps(lacking))}
         return {"locErrorReason": "gpsAssDataMissing", "additionalAssistanceData": needed}
+
+
+def _require_release_5(octets: bytes) -> None:
+    """Decoders of that age fail on the Release 7 container, where they should skip it."""
+    with suppress(RrlpError):  # reported when it is read again
+        component, body = decode(octets)["component"]
+        if any(name.startswith("rel7") for name in body or ()):
+            raise Failure(f"an old handset cannot decode the Release 7 extension of {component}")
 
 
 def ganss_identity(system: System) -> Tree:

@@ -34,6 +34,7 @@ class HeldAssistance:
     models: dict[Satellite, Tree] = field(default_factory=dict)
     bad: set[Satellite] = field(default_factory=set)
     contents: list[tuple[str, Satellite | None]] = field(default_factory=list)
+    has_common_data: bool = False
 
     def add(self, later: "HeldAssistance") -> None:
         self.time, self.place = later.time or self.time, later.place or self.place
@@ -94,6 +95,9 @@ def read_segment(body: Tree) -> HeldAssistance:
     segment.contents = [(name, None) for name in (*gps, *common) if "-Ext" not in name]
     for entry in gps.get("navigationModel", {}).get("navModelList", ()):
         _take(segment, Satellite(System.GPS, entry["satelliteID"] + 1), entry["satStatus"][1])
+    if "referenceTime" not in gps:  # a real receiver's driver then drops the GPS models
+        segment.models.clear()
+    segment.has_common_data = bool(common)
     for entry in gps.get("almanac", {}).get("almanacList", ()):
         segment.contents.append(("almanac", Satellite(System.GPS, entry["satelliteID"] + 1)))
     segment.bad = {Satellite(System.GPS, sv_id + 1) for sv_id in gps.get("realTimeIntegrity", ())}

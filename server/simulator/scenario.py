@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ..gnss.satellites import System
 from ..lb.elements import CellId
+from ..rrlp.dialects import Dialect
 from ..rrlp.gad import Location
 
 # The systems whose orbits the handset can rebuild.
@@ -28,6 +29,7 @@ class Scenario:
     protocol_errors: int = 0
     delay: float = 0.0  # s before each answer
     release_4: bool = False
+    dialect: Dialect = Dialect.R13  # in which its handsets read Galileo
     forgetful: bool = False  # it loses the first delivery, and has to ask for it
 
     # Lb only.

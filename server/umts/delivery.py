@@ -54,8 +54,8 @@ class UmtsOptions(JsonOptions):
 
     @field_validator("dialect")
     @classmethod
-    def _check_released(cls, dialect: Dialect) -> Dialect:
-        if dialect is not Dialect.R13:
+    def _check_released(cls, dialect: Dialect | None) -> Dialect | None:
+        if dialect not in (Dialect.R13, None):
             raise ValueError("UMTS elements are served in their released form only")
         return dialect
 
@@ -71,7 +71,9 @@ class UmtsDelivery(NamedTuple):
 def deliver_umts(service: Service, asked: UmtsOptions) -> UmtsDelivery:
     """Raises `NothingToServe` and `RequestError`."""
     snapshot, time = service.moment(asked)
-    request = service.reader(asked, snapshot, time).from_json(asked)
+    reader = service.reader(asked, snapshot, time)
+    reader.dialect = Dialect.R13  # whatever the server speaks to handsets
+    request = reader.from_json(asked)
     protocol, carried = asked.protocol, _CARRIED[asked.protocol]
     parts, omitted = [], []
     for part in request.parts:

@@ -73,15 +73,15 @@ def test_a_size_too_small_for_one_satellite_names_it():
 
 
 @pytest.mark.parametrize("qzss", ["nav", "cnav"])
-def test_tshark_finds_nothing_malformed_in_any_element(qzss):
-    models = {"qzss": {"navigation": qzss}}
-    # tshark 4.0 has the Galileo almanac of an earlier release; test_almanac gives it the others.
-    elements = [element for element in Element if element is not Element.ALMANAC]
-    delivery, _ = ask(SERVICE, time=NOON, elements=elements, location=TOKYO, models=models)
+def test_tshark_reads_the_values_of_every_element(qzss):
+    # tshark 4.0 has Galileo's layouts of Release 11, which test_older_releases.py gives it.
+    systems = [system for system in System if system is not System.GALILEO]
+    options = {"systems": systems, "models": {"qzss": {"navigation": qzss}}, "elements": "all"}
+    delivery, _ = ask(SERVICE, time=NOON, location=TOKYO, **options)
+    tshark.assert_same_values(delivery.pdus)
     text = tshark.dissect(delivery.pdus)
-    tshark.assert_well_formed(text)
     # tshark 4.0 predates BDS, and steps over its models as unknown extensions.
-    expected = ["newSatelliteAndModelUC", "keplerianSet", f" {qzss}KeplerianSet", "glonassECEF"]
+    expected = ["newSatelliteAndModelUC", f" {qzss}KeplerianSet", "glonassECEF"]
     expected += ["sbasECEF", "ganssEarthOrientParam", "ganssAddIonosphericModel"]
     expected += [f"utcModel{number}" for number in (2, 3, 4)] + ["ganssID1", "ganssID3"]
     assert [name for name in expected if name not in text] == []

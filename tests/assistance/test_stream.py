@@ -4,7 +4,7 @@ import pytest
 
 from smlc.assistance.options import AssistanceSettings
 from smlc.assistance.place import Place
-from smlc.assistance.stream import AssistanceSource
+from smlc.assistance.source import AssistanceSource
 from smlc.feeds.formats import read_content
 from smlc.rrlp.codec import decode
 from smlc.rrlp.gad import Location
@@ -67,12 +67,14 @@ def test_the_reference_time_is_that_of_its_own_segment_even_when_sent_again():
     assert Received([again]).navigation("gps") == Received([sent[-1][1]]).navigation("gps")
 
 
-def test_a_lasting_segment_is_sent_again_as_it_was():
+def test_a_lasting_segment_is_sent_again_as_it_was_but_for_its_time():
     service, stream = opened(["gps"])
     first, _ = stream.next_segment(0)
     service.time += 10
-    assert stream.rebuild_segment(0) == first
-    assert stream.next_segment(0)[0] != first
+    again = stream.rebuild_segment(0)
+    assert seconds_in(again) - seconds_in(first) == pytest.approx(10)
+    assert Received([again]).navigation("gps") == Received([first]).navigation("gps") != {}
+    assert Received([first, stream.next_segment(0)[0]])
 
 
 def test_with_nothing_valid_the_stream_is_empty():

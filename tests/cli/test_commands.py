@@ -105,7 +105,7 @@ def test_the_example_configuration_is_valid_with_every_setting_switched_on(tmp_p
     uncommented = (line[1:] if line[1:] in settings else line for line in lines)
     (tmp_path / "all.toml").write_text("\n".join(uncommented))
     assert load_settings(tmp_path / "all.toml").source[0].startswith(str(tmp_path))
-    assert load_settings(EXAMPLE) == load_settings(None)
+    assert load_settings(EXAMPLE) == load_settings(None, assistance={"ms_based": "minimal"})
 
 
 @pytest.mark.parametrize(

@@ -46,4 +46,4 @@ def test_the_dialect_reaches_both_commands():
     assert "keplerToeLSB" in document
     assert smlc("encode", DRAFT, "-", input=document).stdout == f"{pdu}\n"
     assert smlc("encode", "-", input=document).exit_code == 1
-    assert "expected r13 or draft-r7" in smlc("decode", "--dialect=r99", pdu).stderr
+    assert "expected r13, r11, r5, draft-r7" in smlc("decode", "--dialect=r99", pdu).stderr

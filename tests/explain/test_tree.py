@@ -32,8 +32,9 @@ def explained(system, element, **options):
         max_pdu=0,
         **options,
     )
-    [pdu] = SERVICE.assist(request).pdus
-    return pdu, explain(decode(pdu, request.dialect.codec), request.dialect)
+    delivery = SERVICE.assist(request)
+    [pdu], dialect = delivery.pdus, delivery.request.dialect
+    return pdu, explain(decode(pdu, dialect.codec), dialect)
 
 
 def every(nodes):

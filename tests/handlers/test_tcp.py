@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from smlc.assistance.options import LocationOption
-from smlc.assistance.stream import AssistanceSource
+from smlc.assistance.source import AssistanceSource
 from smlc.handlers.tcp import TcpPeer, listen_tcp
 from tests.judges import pycrate
 from tests.judges.handset import Received

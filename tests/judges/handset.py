@@ -12,7 +12,7 @@ _LETTERS |= {"qzss": "J", "sbas": "S"}
 _ASSISTANCE_DATA = pycrate.PDU._cont["component"]._cont["assistanceData"]
 _ONCE_PER_SEGMENT = {"moreAssDataToBeSent", "rel5-AssistanceData-Extension"}
 _REPEATABLE = {"ganssID", "sbasID", "gps-AssistData", "rel7-AssistanceData-Extension"}
-_REPEATABLE |= {"ganss-AssistData", "ganssCommonAssistData", "add-GPS-AssistData"}
+_REPEATABLE |= {"ganss-AssistData", "ganssCommonAssistData", "add-GPS-AssistData", "referenceTime"}
 _KEYED_LISTS = {
     "ganssGenericAssistDataList": ("ganssID", "sbasID"),
     "sgnTypeList": ("ganssSignalID",),
@@ -26,9 +26,12 @@ def satellite_name(system, sv_id):
 
 
 class Received:
-    """`body` is what one unsplit Assistance Data would hold."""
+    """`body` is what one unsplit Assistance Data would hold, with the latest GPS time.
 
-    def __init__(self, pdus):
+    `is_whole` is false for a part of a delivery, and for one of the first release.
+    """
+
+    def __init__(self, pdus, is_whole=True):
         self.messages = [
             pycrate.decode(bytes.fromhex(pdu) if isinstance(pdu, str) else pdu) for pdu in pdus
         ]
@@ -50,6 +53,20 @@ class Received:
         )
         self.common = ganss.get("ganssCommonAssistData", {})
         self.generics = ganss.get("ganssGenericAssistDataList", [])
+        if is_whole:
+            self._check_placement()
+
+    def _check_placement(self):
+        extensions = [each.get("rel7-AssistanceData-Extension", {}) for each in self.segments]
+        ganss = [
+            each.get("ganss-AssistData", {}).get("ganss-controlHeader", {}) for each in extensions
+        ]
+        assert sum("ganssCommonAssistData" in each for each in ganss) <= 1
+        headers = [
+            each.get("gps-AssistData", {}).get("controlHeader", {}) for each in self.segments
+        ]
+        if "referenceTime" in self.gps:
+            assert all("referenceTime" in each for each in headers if "navigationModel" in each)
 
     def generic(self, system):
         """The system's generic element; for SBAS, the first of them."""
@@ -94,6 +111,9 @@ def _join(kind, old, new):
         joined = dict(old)
         for name, value in new.items():
             member = kind._cont[name]
+            if name == "gpsTime":  # it may repeat, with the time of each segment
+                joined[name] = value
+                continue
             if name in old and member._opt and name not in _REPEATABLE:
                 assert _has_list(value), f"the optional field {name} is in two segments"
             joined[name] = _join(member, old[name], value) if name in old else value

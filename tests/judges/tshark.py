@@ -4,6 +4,7 @@ import re
 import struct
 import subprocess
 
+from tests.judges import pycrate
 from tests.outside import program
 
 _USER_LINK_TYPE = 147
@@ -14,6 +15,9 @@ _COMPLAINT = re.compile(
     r"Malformed|Expert Info \((?:Error|Warning)|Dissector bug|Extraneous Data|Missing Mandatory",
     re.IGNORECASE,
 )
+_RRLP_LINK = 'uat:user_dlts:"User 0 (DLT=147)","rrlp","0","","0",""'
+_UNKNOWN_TO_4_0 = re.compile("-[rR]12")
+_ITEM_NAMES = {"realTimeIntegrity": "SatelliteID", "ganssDataBits": "GANSSDataBit"}
 _LB_PREFERENCE = "bssap.default_protocol:BSSAP-LE (GSM Lb-I/F)"
 
 
@@ -25,8 +29,7 @@ def read_capture(capture, *options):
 
 def dissect(pdus):
     """The dissection of RRLP PDUs. A run takes a while to start, so give it many at once."""
-    link = 'uat:user_dlts:"User 0 (DLT=147)","rrlp","0","","0",""'
-    return _dissect(_USER_LINK_TYPE, pdus, link, ":rrlp")
+    return _dissect(_USER_LINK_TYPE, pdus, _RRLP_LINK, ":rrlp")
 
 
 def dissect_lb(frames):
@@ -40,11 +43,15 @@ def dissect_lb(frames):
     return _dissect(_RAW_IP_LINK_TYPE, packets, _LB_PREFERENCE, ":gsm_ipa")
 
 
-def _dissect(link_type, packets, preference, protocol):
+def _capture(link_type, packets):
     capture = struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 1 << 18, link_type)
     for packet in packets:
         capture += struct.pack("<IIII", 0, 0, len(packet), len(packet)) + packet
-    text = read_capture(capture, "-o", preference)
+    return capture
+
+
+def _dissect(link_type, packets, preference, protocol):
+    text = read_capture(_capture(link_type, packets), "-o", preference)
     assert [protocol in packet for packet in packets_of(text)] == [True] * len(packets), text[:2000]
     return text
 
@@ -59,3 +66,38 @@ def assert_well_formed(text):
     assert packets, "tshark dissected nothing"
     for packet in packets:
         assert not _COMPLAINT.search(packet), packet
+
+
+def integers(pdus):
+    """For each PDU, the numbers that tshark shows, as (field, number) in their order."""
+    capture = _capture(_USER_LINK_TYPE, pdus)
+    command = [program("tshark"), "-n", "-T", "pdml", "-o", _RRLP_LINK, "-r", "-"]
+    pdml = subprocess.run(command, input=capture, capture_output=True, check=True).stdout.decode()
+    assert not _COMPLAINT.search(pdml)
+    shown = re.compile(r'<field name="rrlp\.(\w+)"[^>]* show="(-?\d+)"')
+    return [
+        [(n, int(v)) for n, v in shown.findall(packet)] for packet in pdml.split("<packet>")[1:]
+    ]
+
+
+def assert_same_values(pdus, decode=pycrate.decode):
+    """tshark finds nothing malformed, and every INTEGER that it knows has the decoder's value."""
+    for pdu, shown in zip(pdus, integers(pdus), strict=True):
+        expected = list(_integers_in(decode(pdu), ""))
+        names = {name for name, _ in expected}
+        assert [pair for pair in shown if pair[0] in names] == expected, pdu.hex()
+
+
+def _integers_in(value, name):
+    if _UNKNOWN_TO_4_0.search(name):
+        return
+    if type(value) is int:
+        yield _ITEM_NAMES.get(name, name.replace("-", "_")), value
+    elif isinstance(value, dict):
+        for field, inner in value.items():
+            yield from _integers_in(inner, field)
+    elif isinstance(value, list):
+        for item in value:
+            yield from _integers_in(item, name)
+    elif isinstance(value, tuple) and isinstance(value[0], str):
+        yield from _integers_in(value[1], value[0])

@@ -2,13 +2,16 @@
 
 import shutil
 
+import pytest
+
 from smlc.per import schema, simple_types, structured_types
 from smlc.rrlp.codec import R13, Codec
 from tests.judges.pycrate import PDU
 
 
-def test_the_shipped_json_is_the_parse_of_the_modules():
-    assert schema.load("rrlp") == schema.parse("rrlp"), "run python -m smlc.rrlp.schema"
+@pytest.mark.parametrize("name", ["rrlp", "r11"])
+def test_the_shipped_json_is_the_parse_of_the_modules(name):
+    assert schema.load(name) == schema.parse(name), f"run python -m smlc.rrlp.schema {name}"
 
 
 def compare(ours, theirs):

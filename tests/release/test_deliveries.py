@@ -1,7 +1,11 @@
 """Seeded random requests get the values and omissions that they got from the first release.
 
 Only the packing may differ, and acquisition values by one unit. `TEST_RELEASE_ROUNDS=20` makes
-twenty times as many requests.
+twenty times as many requests. These differences are intended:
+
+- The GPS reference time is repeated beside navigation models, and GANSS common data is in one
+  segment. Both are matters of packing.
+- A handset that says that it lacks navigation models also gets the reference time.
 """
 
 import json
@@ -86,8 +90,24 @@ def assert_same_delivery(was, now, request):
     assert (now["time"], now["simulated"]) == (was["time"], was["simulated"])
     assert omissions(now) == omissions(was)
     read = draft_values if "draft-r7" in request[1] else released_values
-    assert differences(read(was["pdus"]), read(now["pdus"])) == []
+    old, new = read(was["pdus"]), read(now["pdus"])
+    if says_what_it_lacks(*request) and "referenceTime" not in str(old):
+        new["body"] = without_reference_time(new["body"])
+    assert differences(old, new) == []
     assert len(now["pdus"]) <= max(len(was["pdus"]) + 1, math.ceil(1.05 * len(was["pdus"])))
+
+
+def says_what_it_lacks(path, body):
+    return "rrlp" in path and decode(bytes.fromhex(body))["component"][0] == "msrPositionRsp"
+
+
+def without_reference_time(fields):
+    pruned = {
+        name: without_reference_time(value) if isinstance(value, dict) else value
+        for name, value in fields.items()
+        if name not in ("referenceTime", "gpsReferenceTime-R10-Ext")
+    }
+    return {name: value for name, value in pruned.items() if value != {}}
 
 
 def omissions(reply):
@@ -95,7 +115,7 @@ def omissions(reply):
 
 
 def released_values(pdus):
-    received = Received(pdus)
+    received = Received(pdus, is_whole=False)
     references = {
         (message["referenceNumber"], str(segment.get("rel5-AssistanceData-Extension")))
         for message, segment in zip(received.messages, received.segments, strict=False)
@@ -118,6 +138,8 @@ def draft_values(pdus):
         for name, field in holder.items():
             if name == "ganssAlmanacCorrections":
                 values.setdefault(name, []).extend(corrections(field))
+            elif name == "referenceTime":
+                values.setdefault(name, {}).update(field)
             elif name != "ganssAlmanacModel":
                 values.setdefault(name, []).extend(one_by_one(field))
     return values

@@ -223,8 +223,7 @@ def _of_dialect(dialect):
 
 
 TARGETS = {
-    **_of_dialect(Dialect.R13),
-    **_of_dialect(Dialect.DRAFT_R7),
+    **{name: target for dialect in Dialect for name, target in _of_dialect(dialect).items()},
     "hex": Target(_plain(parse_hex), protocol_seeds.hex_texts, RrlpError),
     "octet-fields": Target(_plain(_octet_field), protocol_seeds.octet_fields, Refused),
     "umts": Target(_plain(describe_measured_results), _measured_results, RrlpError),

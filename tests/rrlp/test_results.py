@@ -179,3 +179,16 @@ def test_builders_put_the_reference_where_it_is_found_again(reference):
     for pdu in (assistance_data(reference, body, True), protocol_error(reference, "incorrectData")):
         assert reference_of(pycrate.decode(pycrate.encode(pdu))) == reference
     assert body == {}
+
+
+def test_a_fractional_chip_count_of_1024_is_no_measurement():
+    valid = {"satelliteID": 4, "cNo": 40, "doppler": 5, "wholeChips": 7, "fracChips": 1023}
+    valid |= {"mpathIndic": "low", "pseuRangeRMSErr": 3}
+    listed = [valid, valid | {"satelliteID": 8, "fracChips": 1024}]
+    body = {"gps-MeasureInfo": {"gpsMsrSetList": [{"gpsTOW": 1000, "gps-msrList": listed}]}}
+    pdu = {"referenceNumber": 1, "component": ("msrPositionRsp", body)}
+    (measured,) = describe_result(pdu)["gps_measurements"]
+    (good,), (bad,) = measured["satellites"], measured["invalid"]
+    assert good["code_phase"] == pytest.approx((7 + 1023 / 1024) / 1.023e6)
+    assert "code_phase" not in bad and "1024" in bad["reason"]
+    assert {name for name in good.keys() & bad.keys() if good[name] != bad[name]}

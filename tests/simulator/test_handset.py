@@ -81,7 +81,9 @@ def test_rebuilt_orbits_are_those_of_the_source(recorded):
 def test_it_asks_for_what_it_lacks(lacking):
     others = {"reference_time", "reference_location", "navigation"} - {lacking}
     error = outcome(delivery(elements=",".join(others)))["error"]
-    assert (error["reason"], error["needs_gps"]["elements"]) == ("gpsAssDataMissing", [lacking])
+    dropped = ["navigation"] if lacking == "reference_time" else []  # as they came without it
+    assert error["reason"] == "gpsAssDataMissing"
+    assert sorted(error["needs_gps"]["elements"]) == [*dropped, lacking]
 
 
 def test_satellites_count_only_if_healthy_and_in_view():
@@ -90,7 +92,7 @@ def test_satellites_count_only_if_healthy_and_in_view():
             header["refLocation"]["threeDLocation"] = bytes.fromhex("10ceec6b86038440")
 
     def all_but_three_bad(header):
-        if "referenceTime" in header:
+        if "referenceTime" in header and "navigationModel" not in header:
             sent = [read_segment(decode(pdu)["component"][1]).models for pdu in delivery()]
             header["realTimeIntegrity"] = [s.number - 1 for models in sent for s in models][3:]
 
@@ -117,3 +119,16 @@ def test_satellites_count_only_if_healthy_and_in_view():
 def test_wrong_assistance_is_a_failure(pdus, scenario, cause):
     with pytest.raises(Failure, match=cause):
         outcome(pdus(), **scenario)
+
+
+def test_an_old_handset_fails_on_the_release_7_container_as_deployed_decoders_do():
+    with pytest.raises(Failure, match="cannot decode the Release 7 extension of assistanceData"):
+        outcome(delivery(), release_4=True)
+    in_r5 = SERVICE.assist(JsonOptions(dialect="r5", location=ESBC, time=NOON)).pdus
+    assert "position" in outcome(in_r5, release_4=True)
+
+
+def test_ganss_common_data_in_a_second_segment_fails_the_run():
+    pdus = delivery("galileo", "ionosphere,navigation") + delivery("galileo", "reference_time")
+    with pytest.raises(Failure, match="common data is in more than one segment"):
+        outcome(pdus)

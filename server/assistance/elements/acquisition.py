@@ -19,12 +19,12 @@ from ..entries import Built, Entry, Omission, additional_gps, generic, gps, left
 from ..numbering import SV_IDS, UNNUMBERED
 from ..place import Place
 from ..request import Element, SystemRequest
-from .acquisition_fields import Counts, Presence, Reach, list_items, quantise
+from .acquisition_fields import Counts, Presence, Reach, list_items, quantise, without_phase_1023
 from .reference_location import NO_LOCATION
 from .reference_time import epochs, gps_time
 from .tables import GANSS_STEPS, GPS_STEPS
 
-_ELEMENT, _GPS = Element.ACQUISITION, System.GPS
+_ELEMENT, _GPS, _R11 = Element.ACQUISITION, System.GPS, Dialect.R11
 _LIMIT = 16
 _MESSAGES = tuple(Message)
 
@@ -72,6 +72,8 @@ def _system(
             quantised[satellite] = quantise(steps, seen, reach, has_r12)
         except DoesNotFit as error:
             yield from left_out(system, _ELEMENT, {str(error): [satellite]})
+    if context.dialect is _R11:
+        quantised = {s: without_phase_1023(*fields) for s, fields in quantised.items()}
     if len(quantised) > _LIMIT:
         excess = sorted(context.highest_first(system, quantised)[_LIMIT:])
         yield from left_out(system, _ELEMENT, {over_limit(_LIMIT): excess})

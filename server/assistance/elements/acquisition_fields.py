@@ -9,7 +9,7 @@ from ...gnss.quantiser import DoesNotFit
 from ...gnss.sight import Sight
 from ...rrlp.codec import Tree
 from ...rrlp.gad import Location
-from .tables import ANGLE_STEP, GPS_STEPS, AcquisitionSteps
+from .tables import ANGLE_STEP, GANSS_STEPS, GPS_STEPS, AcquisitionSteps
 
 _MILLISECOND = SPEED_OF_LIGHT / 1000  # m
 _ANGLE_STEP = math.radians(ANGLE_STEP)
@@ -115,6 +115,16 @@ def quantise(
         above >> 4,
         above & 15,
     )
+
+
+def without_phase_1023(
+    presence: tuple[bool, ...], counts: tuple[int, ...]
+) -> tuple[tuple[bool, ...], tuple[int, ...]]:
+    """Before Release 12, 1023 is sent as 1022 with the next wider window. Code 0 is "any"."""
+    has, named = Presence(*presence), Counts(*counts)
+    if named.phase_1023 and named.window:
+        named = named._replace(window=(named.window + 1) % (len(GANSS_STEPS.windows) + 1))
+    return has._replace(phase_1023=False), named
 
 
 def list_items(steps: AcquisitionSteps, has: Presence, counts: Counts) -> tuple[Tree, Tree, Tree]:

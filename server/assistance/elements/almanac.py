@@ -15,8 +15,8 @@ from ..context import Context
 from ..entries import Built, Entry, Omission, additional_gps, generic, gps, left_out, over_limit
 from ..numbering import SV_IDS, UNNUMBERED
 from ..request import Element, SystemRequest
-from .almanac_choice import ServedAlmanac, served_almanac
-from .almanac_models import AlmanacModel, ganss_entry, gps_entry
+from .almanac_choice import ServedAlmanac, served_almanac, with_older_toa
+from .almanac_models import AlmanacModel, ganss_entry, gps_entry, older_galileo
 
 _ELEMENT = Element.ALMANAC
 _GANSS_LIMIT = 36
@@ -64,6 +64,8 @@ def _native_model(part: SystemRequest) -> AlmanacModel:
 
 @kept()
 def _built(served: ServedAlmanac, dialect: Dialect, system: System, model: AlmanacModel) -> Built:
+    is_older = dialect is Dialect.R11 and system is System.GALILEO
+    served = with_older_toa(served) if is_older else served
     items: dict[Satellite, Any] = {}
     reasons: dict[str, list[Satellite]] = {}
     for record in served.records:
@@ -73,6 +75,9 @@ def _built(served: ServedAlmanac, dialect: Dialect, system: System, model: Alman
                 raise DoesNotFit(UNNUMBERED)
             if system is System.GPS:
                 items[satellite] = gps_entry(record)
+            elif is_older:
+                fields = older_galileo(record) | {"svID": SV_IDS[satellite]}
+                items[satellite] = "keplerianAlmanacSet", fields
             elif len(items) < _GANSS_LIMIT:
                 items[satellite] = ganss_entry(record, model, served.leaps)
             else:
@@ -84,7 +89,9 @@ def _built(served: ServedAlmanac, dialect: Dialect, system: System, model: Alman
     for satellite, item in items.items():
         provider = SBAS_PROVIDERS.get(satellite)
         header = (
-            {} if provider in begun else _header(system, served, served.complete and not reasons)
+            {}
+            if provider in begun
+            else _header(system, served, served.complete and not reasons, is_older)
         )
         begun.add(provider)
         body = _body(system, week, item, header, provider)
@@ -102,14 +109,15 @@ def _body(
     return generic(system, header | {"ganssAlmanacModel": model}, provider)
 
 
-def _header(system: System, served: ServedAlmanac, complete: bool) -> Tree:
+def _header(system: System, served: ServedAlmanac, complete: bool, is_older: bool) -> Tree:
     """The optional fields that belong to no satellite."""
     completeness = {"completeAlmanacProvided": complete}
     if system is System.GPS:
         return {"gpsAlmanac-R10-Ext": completeness}
     fields: Tree = {"ganssAlmanacModel-R10-Ext": completeness}
     if isinstance(record := served.records[0], KeplerAlmanac):
-        scales = almanac_scales.GALILEO if system is System.GALILEO else almanac_scales.GPS
+        in_600_s = system is System.GALILEO and not is_older
+        scales = almanac_scales.GALILEO if in_600_s else almanac_scales.GPS
         toa = scales["toa"].count(TIME_SCALES[system].time_of_week(served.toa), "toa")
         values = [("toa", toa, 255)]
         if system is System.GALILEO:

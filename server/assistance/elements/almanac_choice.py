@@ -54,6 +54,14 @@ def served_almanac(snapshot: Snapshot, time: float, system: System) -> ServedAlm
     return _at_minute(snapshot, constellation, system.constellation, minute)
 
 
+def with_older_toa(served: ServedAlmanac) -> ServedAlmanac:
+    """Galileo's almanac before Release 12, whose toa counts in 4096 s and whose IODa has 2 bits."""
+    toa = _on_grid(served.toa, System.GALILEO, {})
+    kepler = (record for record in served.records if isinstance(record, KeplerAlmanac))
+    records = tuple(replace(referred_to(record, toa), iod=record.iod % 4) for record in kepler)
+    return replace(served, toa=toa, records=records, kept={})
+
+
 def almanac_status(snapshot: Snapshot, time: float, system: System) -> dict[str, Any] | None:
     if (served := served_almanac(snapshot, time, system)) is None:
         return None

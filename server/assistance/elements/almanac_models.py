@@ -13,6 +13,7 @@ from ...per.bits import bit_string
 from ...rrlp.codec import Tree
 from ..numbering import SV_IDS
 from . import almanac_tables as tables
+from . import older_tables
 
 
 class AlmanacModel(IntEnum):
@@ -69,6 +70,12 @@ def _galileo(record: KeplerAlmanac) -> Tree:
         "kepSVStatusFNAV": bit_string(e5a, 2),
     }
     return tables.GALILEO.fill(record) | status
+
+
+def older_galileo(record: Almanac) -> Tree:
+    """Before Release 12, without its identifier."""
+    e1, e5b = record.health >> 1 & 3, record.health >> 7 & 3
+    return older_tables.ALMANAC.fill(record) | {"kepSVHealth": e5b << 2 | e1}
 
 
 def _nav(record: KeplerAlmanac) -> Tree:

@@ -64,6 +64,9 @@ def data_bits(context: Context) -> Built:
             yield Omission(system, _ELEMENT, _NEVER[system])
             continue
         start = _next_start(snapshot, system, earliest)
+        if start.time - context.time >= MINUTE:
+            yield Omission(system, _ELEMENT, "they would be needed a minute or more after sending")
+            continue
         offer = _offer(snapshot, sky, context.dialect, system, part.signals, start, request.max_pdu)
         selected = offer.select(context, context.in_view(sky.constellations[system]), _LIMIT)
         yield from selected or [Omission(system, _ELEMENT, context.why_none_usable(system))]

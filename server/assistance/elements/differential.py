@@ -104,7 +104,7 @@ def _issue(context: Context, part: SystemRequest, satellite: Satellite) -> int:
     """Read from the navigation model as it is sent, so that the two cannot differ."""
     constellation = context.sky.constellations[part.system]
     if part.system is not System.GPS:
-        return int(ganss_model(constellation, part, satellite)["iod"])
+        return int(ganss_model(constellation, context.dialect, part, satellite)["iod"])
     iode = int(gps_model(constellation, satellite)["ephemIODC"]) % 256
     if iode > _HIGHEST_IODE:
         raise DoesNotFit(f"the field cannot hold an IODE above {_HIGHEST_IODE}")

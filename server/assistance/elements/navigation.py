@@ -53,19 +53,21 @@ def _offer(
     entries, lacking = [], [(UNNUMBERED, healthy.keys() - SV_IDS)]
     for satellite in filter(SV_IDS.__contains__, healthy):
         try:
-            body = _body(constellation, part, satellite)
+            body = _body(constellation, dialect, part, satellite)
             entries.append(Entry.of(dialect, body, system, _ELEMENT, satellite))
         except (DoesNotFit, NoEphemeris) as error:
             lacking.append((str(error), {satellite}))
     return Offer(constellation, system, _ELEMENT, entries, lacking)
 
 
-def _body(constellation: Constellation, part: SystemRequest, satellite: Satellite) -> Tree:
+def _body(
+    constellation: Constellation, dialect: Dialect, part: SystemRequest, satellite: Satellite
+) -> Tree:
     if part.system is System.GPS:
         status = "newSatelliteAndModelUC", gps_model(constellation, satellite)
         item = {"satelliteID": SV_IDS[satellite], "satStatus": status}
         return gps({"navigationModel": {"navModelList": [item]}})
-    item = {"svID": SV_IDS[satellite], **ganss_model(constellation, part, satellite)}
+    item = {"svID": SV_IDS[satellite], **ganss_model(constellation, dialect, part, satellite)}
     simulated = int(constellation.conditions.simulated)
     model = {"nonBroadcastIndFlag": simulated, "ganssSatelliteList": [item]}
     return generic(part.system, {"ganssNavigationModel": model}, SBAS_PROVIDERS.get(satellite))

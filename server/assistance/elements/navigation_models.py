@@ -10,10 +10,11 @@ from ...gnss.satellites import SIGNALS, Satellite, Signal, System
 from ...gnss.time import DAY, TIME_SCALES
 from ...per.bits import bit_string
 from ...rrlp.codec import Tree
+from ...rrlp.dialects import Dialect
 from ...store.sky import Constellation
 from ..context import good_signals
 from ..request import SystemRequest
-from . import tables
+from . import older_tables, tables
 
 CNAV_MODEL = 3
 
@@ -39,10 +40,12 @@ def gps_model(constellation: Constellation, satellite: Satellite) -> Tree:
     return fields | {"ephemSF1Rsvd": _RESERVED_BITS, "ephemAODA": _NO_CORRECTION_TABLE}
 
 
-def ganss_model(constellation: Constellation, part: SystemRequest, satellite: Satellite) -> Tree:
+def ganss_model(
+    constellation: Constellation, dialect: Dialect, part: SystemRequest, satellite: Satellite
+) -> Tree:
     match part.system:
         case System.GALILEO:
-            return _galileo(constellation, part, satellite)
+            return _galileo(constellation, dialect, part, satellite)
         case System.GLONASS:
             return _glonass(
                 constellation, _record(constellation, satellite, GlonassEphemeris, Message.FDMA)
@@ -93,7 +96,9 @@ def _entry(health: int, iod: int, clock: tuple[str, object], orbit: tuple[str, T
     }
 
 
-def _galileo(constellation: Constellation, part: SystemRequest, satellite: Satellite) -> Tree:
+def _galileo(
+    constellation: Constellation, dialect: Dialect, part: SystemRequest, satellite: Satellite
+) -> Tree:
     signals = set(good_signals(constellation, part.system, part.signals)[satellite])
     carriers = {
         Message.INAV: {Signal.GALILEO_E1, Signal.GALILEO_E5B},
@@ -102,22 +107,24 @@ def _galileo(constellation: Constellation, part: SystemRequest, satellite: Satel
     messages = [message for message in carriers if carriers[message] & signals]
     orbit = _record(constellation, satellite, KeplerEphemeris, *messages)
     clocks, health = [], 0
+    clock_table = older_tables.CLOCK if dialect is Dialect.R11 else tables.GALILEO_CLOCK
     for model_id, message in enumerate(carriers):
         record = constellation.ephemerides[satellite].get(message)
         if isinstance(record, KeplerEphemeris):
             health |= record.health & (0o707 if message is Message.INAV else 0o070)
             # A clock is fitted together with its orbit, so it must be of the same issue.
             if message in messages and (record.iode, record.toe) == (orbit.iode, orbit.toe):
-                clock = tables.GALILEO_CLOCK.fill(record, **_derived(record))
+                clock = clock_table.fill(record, **_derived(record))
                 clocks.append(clock | {"stanModelID": model_id})
     # Each signal has a data validity bit below two status bits.
     e1, e5a, e5b = health & 7, health >> 3 & 7, health >> 6 & 7
+    extension = {"svHealthExt": bit_string((e5b >> 1) << 2 | e1 >> 1, 4)}
     return _entry(
         (e5a & 1) << 4 | (e5b & 1) << 3 | (e1 & 1) << 2 | e5a >> 1,
         scales.GALILEO["iode"].count(orbit.iode, "IODnav"),
         ("standardClockModelList", clocks),
         ("keplerianSet", tables.GALILEO_ORBIT.fill(orbit, **_derived(orbit))),
-    ) | {"svHealthExt": bit_string((e5b >> 1) << 2 | e1 >> 1, 4)}
+    ) | ({} if dialect is Dialect.R11 else extension)
 
 
 def _nav(record: KeplerEphemeris) -> Tree:

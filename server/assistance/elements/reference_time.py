@@ -6,6 +6,7 @@ from ...gnss.quantiser import DoesNotFit, unsigned
 from ...gnss.satellites import System
 from ...gnss.time import DAY, TIME_SCALES, WEEK, GpsTime, LeapSeconds
 from ...per.runs import Run
+from ...rrlp.codec import Tree
 from ...rrlp.dialects import Dialect
 from ...store.kept import kept
 from ...store.sky import Sky
@@ -64,6 +65,29 @@ def reference_time(context: Context) -> Built:
         yield Run([reduce(Entry.along_with, entries)])
 
 
+def repeated_gps_time(context: Context) -> Entry | None:
+    """The GPS time without its optional fields, if the delivery has it."""
+    for part in context.asking.get(_ELEMENT, ()):
+        if part.system is _GPS:
+            return _time_of_week(context.sky, context.dialect, epochs(context)[0])
+    return None
+
+
+@kept()
+def _time_of_week(sky: Sky, dialect: Dialect, epoch: GpsTime) -> Entry | None:
+    try:
+        return Entry.of(dialect, _gps_body(epoch)[0], None, _ELEMENT)
+    except DoesNotFit:
+        return None
+
+
+def _gps_body(epoch: GpsTime) -> tuple[Tree, Tree]:
+    """The time, and its extension."""
+    cycle, week, steps = gps_time(epoch)
+    time = {"referenceTime": {"gpsTime": {"gpsTOW23b": steps, "gpsWeek": week}}}
+    return gps(time), additional_gps({"gpsReferenceTime-R10-Ext": {"gpsWeekCycleNumber": cycle}})
+
+
 def _timed_systems(context: Context) -> list[System]:
     """Whose times are sent: that of GPS, and one for all the others."""
     systems = [part.system for part in context.asking.get(_ELEMENT, ())]
@@ -76,10 +100,8 @@ def _timed_systems(context: Context) -> list[System]:
 @kept()
 def _entry(sky: Sky, dialect: Dialect, system: System, epoch: GpsTime) -> Entry:
     if system is _GPS:
-        cycle, week, steps = gps_time(epoch)
-        body = gps({"referenceTime": {"gpsTime": {"gpsTOW23b": steps, "gpsWeek": week}}})
-        body |= additional_gps({"gpsReferenceTime-R10-Ext": {"gpsWeekCycleNumber": cycle}})
-        return Entry.of(dialect, body, None, _ELEMENT)
+        body, extension = _gps_body(epoch)
+        return Entry.of(dialect, body | extension, None, _ELEMENT)
     cycle, day, second = ganss_time(epoch, system, sky.conditions.leaps)
     time = {"ganssDay": day, "ganssTOD": second}
     if (time_id := TIME_IDS[system]) is not None:

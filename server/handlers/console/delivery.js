@@ -90,7 +90,8 @@ function reset(summary, shown = null) {
 
 function showReply(call, reply) {
   const { pdus, time, result, omitted, faults = [] } = reply;
-  const size = `${counted(pdus.length, "PDU")}, ${counted(pdus.join("").length / 2, "octet")}`;
+  const onAir = reply.air_seconds ? `, about ${Math.round(reply.air_seconds)} s on the air` : "";
+  const size = `${counted(pdus.length, "PDU")}, ${counted(pdus.join("").length / 2, "octet")}${onAir}`;
   reset(result ? "A handset's answer, which asks for nothing" : `${size} · ${moment(time)}`, { call, reply });
   fill(byId("applied-faults"), faults.map(({ effect }) => html("li", {}, html("b", {}, "Deliberate fault: "), effect)));
   if (result) return fill(byId("tree"), treeView(nodesOf(result)));

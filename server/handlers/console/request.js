@@ -20,7 +20,7 @@ function showWhatApplies() {
 export function startRequest({ schemas, status, onSend, onDecode, onMove }) {
   const held = FIRST_SYSTEMS.filter((system) => system in status.systems);
   fill(byId("systems"), schemas.System.enum.map((name) => chip("system", name, held.includes(name))));
-  fill(byId("elements"), schemas.Element.enum.map((name) => chip("element", name, false)));
+  fill(byId("elements"), schemas.ElementName.enum.map((name) => chip("element", name, false)));
   fill(form.elements.dialect, schemas.Dialect.enum.map((name) => html("option", {}, name)));
   for (const [name, value] of Object.entries(status.location ?? {})) form.elements[name].value = value ?? "";
   showWhatApplies();
@@ -51,7 +51,7 @@ export const placeAndTime = () => given(["lat", "lon", "alt", "cell", "time"]);
 export function requestAt(time) {
   const data = new FormData(form);
   const lists = ["system", "element"].filter((name) => data.has(name)).map((name) => [`${name}s`, data.getAll(name)]);
-  const options = { ...Object.fromEntries(lists), ...given(["method", "cell", "dialect"]), ...given(["max_pdu"], Number), time };
+  const options = { ...Object.fromEntries(lists), ...given(["method", "cell", "dialect"]), ...given(["max_pdu", "segment_seconds"], Number), time };
   const location = given(["lat", "lon", "alt", "uncertainty"], Number);
   const call = { method: "POST", query: given(FAULTS), dialect: options.dialect };
   if (data.has("pdu")) {

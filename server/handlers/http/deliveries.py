@@ -10,11 +10,10 @@ from pydantic import Field
 from ...assistance.delivery import Delivery
 from ...assistance.faults import Fault, Faults, with_faults
 from ...assistance.options import JsonOptions, Model, Options
-from ...assistance.report import delivery_json, describe_contents, plain_json
+from ...assistance.report import air_seconds, capture, delivery_json, describe_contents, plain_json
 from ...rrlp.codec import DecodeError, decode
 from ...rrlp.dialects import Dialect
 from ...rrlp.json_form import to_json
-from ...rrlp.pcap import pcap_file
 from ..connections.framing import frame
 from .errors import error_response
 from .keys import FAULTS_ENABLED, SERVICE
@@ -35,7 +34,7 @@ class Presentation(Model):
 
 
 class DeliveryPresentation(Presentation):
-    describe: bool = Field(default=False, description="Add what each PDU holds, and their limit")
+    describe: bool = Field(default=False, description="Add contents, size limit and air time")
     format: Literal["json", "pcap"] = Field(default="json", description="pcap: a capture file")
 
 
@@ -73,9 +72,10 @@ async def _reply(
 ) -> web.Response:
     if asked.model_fields_set and not request.app.get(FAULTS_ENABLED):
         return error_response(403, "faults_disabled", "faults are off: set SMLC_FAULTS=true")
-    if shown is _PLAIN[0] and options.dialect is not _DRAFT:
+    if shown is _PLAIN[0] and options.dialect is not _DRAFT and not options.segment_seconds:
         return _presented(request, await off_the_loop_if_slow(deliver, options), shown, asked)
-    # The draft's fits take up to a second. Decoding a delivery, to show or spoil it, is slow too.
+    # The draft's fits take up to a second. A delivery that is built again for each segment, or
+    # decoded to be shown or spoilt, is slow too.
     return await off_the_loop(lambda: _presented(request, deliver(options), shown, asked))
 
 
@@ -87,8 +87,7 @@ def _presented(
         delivery, faults = with_faults(delivery, asked, request.app[SERVICE].store)
     if shown.format == "pcap":
         sent = delivery.snapshot.leaps.to_utc(delivery.time)
-        capture = pcap_file((sent.timestamp(), pdu) for pdu in delivery.pdus)
-        response = _binary(delivery, capture, PCAP, faults)
+        response = _binary(delivery, capture(delivery), PCAP, faults)
         name = f"rrlp-{sent:%Y%m%dT%H%M%SZ}.pcap"
         response.headers["Content-Disposition"] = f'attachment; filename="{name}"'
         return response
@@ -101,6 +100,7 @@ def _presented(
         document["decoded"] = [_decoded_if_whole(delivery, pdu) for pdu in delivery.pdus]
     if shown.describe:
         document |= {"contents": describe_contents(delivery), "max_pdu": delivery.request.max_pdu}
+        document["air_seconds"] = air_seconds(delivery)
     if faults:
         document["faults"] = [fault._asdict() for fault in faults]
     return _counted(web.json_response(document), delivery)

@@ -65,6 +65,7 @@ class Delivery(_Dated):
     decoded: list[Pdu | None] | None = Field(default=None, description="null: truncated")
     contents: list[list[str]] | None = None
     max_pdu: int | None = None
+    air_seconds: float | None = Field(default=None, description="Estimated time on the air")
     faults: list[Fault] | None = None
 
 

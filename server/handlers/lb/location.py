@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Protocol
 
 from ...assistance.place import Place
-from ...assistance.stream import AssistanceSource
+from ...assistance.source import AssistanceSource
 from ...lb import bsslap, bssmap_le
 from ...lb.bssmap_le import (
     ConnectionOrientedInformation,
@@ -19,7 +19,7 @@ from ...lb.bssmap_le import (
     PerformLocationRequest,
     PerformLocationResponse,
 )
-from ...lb.elements import CellId, LcsCause, Purpose
+from ...lb.elements import CellId, LcsCause, Purpose, Qos, ResponseTime
 from ...monitoring.observer import CELL, FIX
 from ...rrlp.codec import DecodeError, Tree, decode
 from ...rrlp.messages import Reference
@@ -63,7 +63,7 @@ class LocationRequest:
         self._awaiting_advance = Timer(endpoint.manager.queue)
         self._cell: CellId
         self._timing_advance: int | None = None
-        self._is_for_assistance = False
+        self._is_for_assistance = self._is_hurried = False
         self._position_request: Tree | None = None
         self._rrlp_ending: Finished | None = None
         self._why_no_fix = ""
@@ -72,13 +72,15 @@ class LocationRequest:
         self._record.note("in", type(request).__name__, octets, None)
         self._move(request.cell, request.apdu)
         self._is_for_assistance = request.purpose is Purpose.ASSISTANCE
+        self._is_hurried = (request.qos or Qos()).response_time is ResponseTime.LOW_DELAY
         self._log_unread(request)
         if request.purpose not in (Purpose.CURRENT_LOCATION, Purpose.ASSISTANCE):
             self._decline(f"the location type {request.purpose.name} is not supported")
             return
         reference = Reference(1, self._endpoint.new_extended_reference())
         try:
-            task = task_for(request, self._settings, reference)
+            dialect = self._endpoint.manager.service.settings.dialect
+            task = task_for(request, self._settings, reference, dialect)
         except NoTask as reason:
             (self._decline if self._is_for_assistance else self._fall_back)(str(reason))
             return
@@ -115,7 +117,8 @@ class LocationRequest:
         self._position_request = need.request
         cell = self._endpoint.cells.find(self._cell)
         place = Place(cell.location) if cell else None
-        return AssistanceSource(self._endpoint.manager.service, place).open(need, now)
+        source = AssistanceSource(self._endpoint.manager.service, place, self._is_hurried)
+        return source.open(need, now)
 
     def send_rrlp(self, send: Send) -> None:
         command = bsslap.MsPositionCommand(send.octets, final=send.component == "msrPositionReq")

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from pydantic import Field
 
-from ...assistance.options import Model, Systems
+from ...assistance.options import Model, ReleasedDialect, Systems
 from ...gnss.satellites import System
 from ...lb.address import SMLC_SSN, parse_point_code
 from ...lb.errors import LbError
@@ -13,6 +13,7 @@ from ..connections.limits import Seconds
 
 class PeerSettings(Model):
     rrlp: bool = True
+    dialect: ReleasedDialect | None = None  # the server's, unless it is set
     systems: Systems = (System.GPS, System.GALILEO, System.GLONASS, System.BDS)
     response_seconds: int = Field(default=16, ge=1, le=128)  # that the handset gets for its fix
     timing_advance_seconds: Seconds = 3.0  # osmo-bsc waits 5 s for the whole answer

@@ -1,11 +1,12 @@
 """What a Perform Location Request asks of RRLP."""
 
-from ...assistance.request import Element
+from ...assistance.request import NATIVE_SYSTEMS, Element
 from ...gnss.satellites import System
 from ...lb.bssmap_le import PerformLocationRequest
 from ...lb.classmark import decode_positioning
 from ...lb.elements import AssistedMethod, Method, Purpose, Qos
 from ...rrlp.codec import Tree
+from ...rrlp.dialects import Dialect
 from ...rrlp.messages import Reference
 from ...rrlp.position_requests import position_request
 from ...rrlp.requested import RequestedGps, encode_requested_gps
@@ -24,19 +25,24 @@ class NoTask(Exception):
     """RRLP cannot serve this request. The message says why."""
 
 
-def task_for(request: PerformLocationRequest, settings: PeerSettings, reference: Reference) -> Task:
+def task_for(
+    request: PerformLocationRequest, settings: PeerSettings, reference: Reference, default: Dialect
+) -> Task:
+    """`default` is the server's dialect."""
     if not settings.rrlp:
         raise NoTask("RRLP is off for this peer")
     known = None if request.classmark_3 is None else decode_positioning(request.classmark_3)
     may_be_asked = known is None or known.capability_transfer
+    # A handset that cannot tell its capabilities predates Release 7.
+    dialect = (settings.dialect or default) if may_be_asked else Dialect.R5
     if request.purpose is Purpose.ASSISTANCE:
         needed = _needed(request)
-        return Task(reference, None, needed, may_be_asked and "ganssAssistanceData" in needed)
-    systems = settings.systems
-    if known is not None and not known.capability_transfer:  # so it knows no GANSS
-        if not (known.methods & _FIXES_BY_GPS and System.GPS in systems):
-            raise NoTask("the handset's classmark offers no MS-based method")
-        systems = (System.GPS,)
+        return Task(reference, None, needed, "ganssAssistanceData" in needed, dialect=dialect)
+    systems = tuple(system for system in settings.systems if system in NATIVE_SYSTEMS[dialect])
+    if known and not known.capability_transfer and not (known.methods & _FIXES_BY_GPS and systems):
+        raise NoTask("the handset's classmark offers no MS-based method")
+    if not systems:
+        raise NoTask(f"the dialect {dialect} has none of this peer's systems")
     qos = request.qos or Qos()
     accuracy = {} if qos.horizontal_accuracy is None else {"accuracy": qos.horizontal_accuracy}
     body = position_request(
@@ -44,7 +50,7 @@ def task_for(request: PerformLocationRequest, settings: PeerSettings, reference:
     )
     # Without a classmark, the answer matters only if there is more than GPS to choose from.
     ask = systems != (System.GPS,) if known is None else known.capability_transfer
-    return Task(reference, body, None, ask)
+    return Task(reference, body, None, ask, dialect=dialect)
 
 
 def _needed(request: PerformLocationRequest) -> Tree:

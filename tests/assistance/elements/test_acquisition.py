@@ -179,7 +179,7 @@ def test_a_wide_area_uses_the_r12_extension_and_small_pdus_keep_the_rules():
     for system in ("gps", "glonass"):
         spreads = [e.doppler_uncertainty for e in read_acquisition(received, system).values()]
         assert 40 < max(spreads) <= 120
-    tshark.assert_well_formed(tshark.dissect(delivery.pdus))
+    tshark.assert_same_values(delivery.pdus)
 
 
 def bodies_for(part, uncertainty):

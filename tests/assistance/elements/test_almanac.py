@@ -80,7 +80,7 @@ def test_every_native_model_in_small_pdus_keeps_the_segment_rules():
 def test_wireshark_reads_the_almanacs():
     """Except Galileo's, of which it knows only the layout of earlier releases."""
     systems = [system for system in System if system is not System.GALILEO]
-    tshark.assert_well_formed(tshark.dissect(deliver(ephemerides(), systems)[0].pdus))
+    tshark.assert_same_values(deliver(ephemerides(), systems)[0].pdus)
 
 
 @pytest.mark.parametrize(

@@ -107,4 +107,7 @@ async def test_the_plain_reply_is_the_described_one_less_its_description(client)
     plain = await (await client.post(FIXED, data="2400")).json()
     described = await (await client.post(f"{FIXED}&describe=true", data="2400")).json()
     assert plain["omitted"]
-    assert plain | {name: described[name] for name in ("contents", "max_pdu")} == described
+    assert (
+        plain | {name: described[name] for name in ("contents", "max_pdu", "air_seconds")}
+        == described
+    )

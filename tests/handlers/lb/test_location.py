@@ -2,6 +2,7 @@ import logging
 
 import pytest
 
+from smlc.assistance.options import AssistanceSettings
 from smlc.gnss.satellites import System
 from smlc.lb import bsslap, bssmap_le
 from smlc.lb.address import Address
@@ -17,10 +18,14 @@ from smlc.lb.elements import (
     Method,
     Purpose,
     Qos,
+    ResponseTime,
     Usage,
 )
 from smlc.monitoring.procedure_log import ProcedureLog
+from smlc.rrlp.codec import decode
+from smlc.rrlp.dialects import Dialect
 from smlc.rrlp.gad import decode_shape
+from tests.assistance.dialects.test_older_releases import is_release_5
 from tests.handlers.lb.peers import CELL, Bsc, Call
 from tests.judges import pycrate, tshark
 from tests.judges.handset import Received
@@ -56,11 +61,11 @@ def respond(call, body):
     return call.say(bsslap.MsPositionResponse(pycrate.encode(pdu), final=True))
 
 
-def test_tshark_reads_a_whole_exchange_down_to_rrlp(bsc):
+def test_tshark_reads_a_whole_exchange_down_to_rrlp():
+    bsc = Bsc(Bench(SERVICE, bsc={"dialect": "r11"}))
     bsc.exchange(bytes.fromhex("0016fd 090003070b 0443be00fc 0443bb00fa 06000430040120"))
     call = Call(bsc, imsi=IMSI)
-    # tshark 4.0 has the Galileo almanac of an earlier release.
-    response = call.relay(systems=(System.GPS, System.GLONASS))
+    response = call.relay(dialect=Dialect.R11)
     call.release()
     failing = Call(bsc, CellId(43, 23), local=2)
     failing.say(bsslap.Reject(bsslap.Cause.CONGESTION))
@@ -69,6 +74,7 @@ def test_tshark_reads_a_whole_exchange_down_to_rrlp(bsc):
     assert response.location == call.handset.fix
     text = tshark.dissect_lb(bsc.frames)
     tshark.assert_well_formed(text)
+    tshark.assert_same_values(call.heard, lambda pdu: decode(pdu, Dialect.R11.codec))
     carrying_rrlp = [packet for packet in tshark.packets_of(text) if ":rrlp" in packet]
     assert len(carrying_rrlp) == 2 * len(call.heard) + 1 > 20
     for words in (
@@ -98,16 +104,38 @@ def test_the_classmark_and_the_qos_shape_the_request(bsc):
     assert pycrate.decode(call.heard[0])["component"][0] == "assistanceData"
     assert not Received(call.heard).generics
     assert request["positionInstruct"]["methodType"] == ("msBased", 30)
-    assert request["rel7-MsrPosition-Req-extension"].keys() == {"velocityRequested"}
+    assert all(map(is_release_5, call.heard))
+    call = Call(bsc, local=2, qos=Qos(30, wants_velocity=True))
+    request = pycrate.decode(call.relay(until_request=True, systems=(System.GPS,)).rrlp)
+    assert request["component"][1]["rel7-MsrPosition-Req-extension"].keys() == {"velocityRequested"}
     velocity = bytes.fromhex("005a0024")
     fix = {"locationInfo": {"refFrame": 0, "fixType": 0, "posEstimate": SHAPE}}
     response = respond(call, fix | {"rel-7-MsrPosition-Rsp-Extension": {"velEstimate": velocity}})
     assert (response.location, response.velocity) == (SHAPE, velocity)
 
 
+def test_a_request_for_low_delay_gets_the_minimal_set(bsc):
+    usual, hurried = Call(bsc), Call(bsc, local=2, qos=Qos(response_time=ResponseTime.LOW_DELAY))
+    for call in (usual, hurried):
+        assert call.relay().location == call.handset.fix
+    assert "almanac" in Received(usual.heard).gps.keys() - Received(hurried.heard).gps.keys()
+    assert len(hurried.heard) < 0.7 * len(usual.heard)
+
+
+def test_each_bsc_can_have_a_dialect_of_its_own():
+    service = simulated_service()
+    service.settings = AssistanceSettings(dialect="r5")
+    bench = Bench(service, bsc={"peers": {"new": {"dialect": "r13"}}})
+    for name, is_old in (("new", False), ("other", True)):
+        call = Call(Bsc(bench, name))
+        assert call.relay().location == call.handset.fix
+        assert all(map(is_release_5, call.heard)) == is_old
+
+
 def test_a_release_4_handset_without_a_classmark_gets_gps(bsc):
     call = Call(bsc)
     assert call.relay(release_4=True).location == call.handset.fix
+    assert all(map(is_release_5, call.heard[1:]))
     assert not Received(call.heard).generics
 
 

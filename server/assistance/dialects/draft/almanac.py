@@ -2,20 +2,20 @@
 
 from dataclasses import dataclass, replace
 
-from ....gnss.almanac.orbits import referred_to
 from ....gnss.almanac.records import KeplerAlmanac
 from ....gnss.quantiser import DoesNotFit
 from ....gnss.satellites import System
-from ....gnss.time import GST, GpsTime
+from ....gnss.time import GST
 from ....per.bits import bit_string
 from ....per.runs import runs_of
 from ....rrlp.codec import Tree
 from ....store.kept import kept
-from ...elements.almanac_choice import ServedAlmanac
+from ...elements.almanac_choice import ServedAlmanac, with_older_toa
+from ...elements.almanac_models import older_galileo
+from ...elements.older_tables import ALMANAC
 from ...entries import Built, Omission, left_out
 from ...numbering import SV_IDS, UNNUMBERED
 from ...request import Element
-from .tables import ALMANAC
 from .translation import galileo_entry
 
 _MASK_BITS = 36
@@ -30,11 +30,10 @@ class SentAlmanac:
 
 @kept()
 def as_sent(served: ServedAlmanac) -> SentAlmanac:
-    step = ALMANAC.scales["toa"].step
-    steps, excess = divmod(GST.time_of_week(served.toa), step)
-    toa = GpsTime(served.toa - excess)
-    moved = [referred_to(r, toa) for r in served.records if isinstance(r, KeplerAlmanac)]
-    header = {"weekNumber": GST.week(toa) % 256, "toa": int(steps), "ioda": moved[0].iod % 4}
+    served = with_older_toa(served)
+    moved = [record for record in served.records if isinstance(record, KeplerAlmanac)]
+    toa = ALMANAC.scales["toa"].count(GST.time_of_week(served.toa))
+    header = {"weekNumber": GST.week(served.toa) % 256, "toa": toa, "ioda": moved[0].iod}
     records: list[KeplerAlmanac] = []
     omitted: list[Omission] = []
     run = []
@@ -43,15 +42,13 @@ def as_sent(served: ServedAlmanac) -> SentAlmanac:
         try:
             if satellite not in SV_IDS:
                 raise DoesNotFit(UNNUMBERED)
-            fields = ALMANAC.fill(record)
+            fields = older_galileo(record)
         except DoesNotFit as error:
             omitted += left_out(System.GALILEO, Element.ALMANAC, {str(error): [satellite]})
             continue
         records.append(_quantised(record, fields))
-        e1, e5b = record.health >> 1 & 3, record.health >> 7 & 3
-        entry = "keplerianAlmanacSet", fields | {"kepSVHealth": e5b << 2 | e1}
         mask = bit_string(1 << satellite.number - 1, _MASK_BITS)  # a segment unites its masks
-        model = header | {"svIDMask": mask, "ganssAlmanacList": [entry]}
+        model = header | {"svIDMask": mask, "ganssAlmanacList": [("keplerianAlmanacSet", fields)]}
         run.append(galileo_entry({"ganssAlmanacModel": model}, Element.ALMANAC, satellite))
     names = "almanacWeekNumber", "almanacToa", "almanacIODa"
     identity = dict(zip(names, header.values(), strict=True))

@@ -2,8 +2,7 @@
 
 from ....gnss.quantiser import DoesNotFit
 from ....rrlp.codec import Tree
-from ...elements import tables as released
-from . import tables
+from ...elements import older_tables, tables
 
 # How many steps of the low part make one of the high part.
 TOE_SPLIT = 21_600 // 60
@@ -48,8 +47,8 @@ def _health(bits: int) -> int:
 
 
 def _clock(clock: Tree, toe_msb: int) -> Tree:
-    table = released.GALILEO_CLOCK
+    table = tables.GALILEO_CLOCK
     values = {name: table.scales[name].value(clock[f]) for f, name in table.attributes.items()}
-    fields = clock | tables.CLOCK.fill(None, **values)
+    fields = clock | older_tables.CLOCK.fill(None, **values)
     fields["stanClockTocLSB"] = _time_lsb(fields.pop("stanClockToc"), toe_msb)
     return fields

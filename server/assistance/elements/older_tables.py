@@ -1,11 +1,14 @@
-"""Where the draft's widths and steps are not the released ones (its tables A.49.1 and A.54)."""
+"""The Galileo clock and almanac before Release 12.
+
+The draft of Release 7 has these widths too, and its tables A.49.1 and A.54 give the steps.
+"""
 
 from dataclasses import replace
 
-from ....gnss import scales
-from ....gnss.almanac import scales as almanac_scales
-from ....gnss.quantiser import epoch, signed
-from ...elements import almanac_tables, tables
+from ...gnss import scales
+from ...gnss.almanac import scales as almanac_scales
+from ...gnss.quantiser import epoch, signed
+from . import almanac_tables, tables
 
 CLOCK = replace(
     tables.GALILEO_CLOCK,
