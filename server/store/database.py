@@ -1,10 +1,12 @@
 """The state on disk: one SQLite file, owned by one process."""
 
 import logging
+import os
 import sqlite3
+import tempfile
 import zlib
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import closing
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
 from itertools import count
 from pathlib import Path
 
@@ -29,6 +31,8 @@ _SCHEMA = f"""
 """
 _ROWS_AT_ONCE = 200
 _LOCK_WAIT = 2.0  # s, for a process that is just ending
+# A missing table is a plain SQLITE_ERROR. Every other failure is the disk's, not the file's.
+_DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
 
 
 class StateError(Exception):
@@ -40,7 +44,7 @@ class _Unreadable(Exception):
 
 
 class Database:
-    """A file that cannot be read is left as it is; a write that fails is tried with the next."""
+    """A file that cannot be read is left as it is; what a write fails to save is kept pending."""
 
     def __init__(self, folder: Path) -> None:
         self.path = folder / FILE_NAME
@@ -49,45 +53,61 @@ class Database:
         self._rows: dict[Record, int] = {}
         self._free_rows = count(1)
         self._marks: frozenset[Mark] = frozenset()
+        self._saved_marks = self._marks
         self._pending: dict[Record, bool | None] = {}  # None is to be erased
 
     def open(self) -> tuple[dict[Record, bool], frozenset[Mark]]:
         """The records, each with whether it is for replay, and the marks."""
         try:
-            if not self.path.exists() or self.path.stat().st_size == 0:
+            self._require_writable()
+            if not self.path.exists():
                 self._create()
-            records = self._read()
-            self._connection = self._connect("rw")
-            self._connection.executescript(
-                "PRAGMA locking_mode = EXCLUSIVE; PRAGMA synchronous = FULL; BEGIN EXCLUSIVE; END"
-            )
+            elif self.path.stat().st_size == 0:  # `_create` never leaves it so
+                raise _Unreadable("it is corrupt: the file is empty")
+            return self._load(), self._marks
         except _Unreadable as error:
-            self._rows, self._marks, records = {}, frozenset(), {}
+            self._disconnect()
             self.error = f"{error}; it is left untouched, and nothing is saved until it is moved"
             log.error("%s: %s", self.path, self.error)
+            return {}, frozenset()
         except OSError as error:
-            raise StateError(f"{self.path.parent}: {error.strerror}") from None
+            cause = f"the state folder cannot be written to: {error.strerror}"
+            raise StateError(f"{self.path.parent}: {cause}") from None
         except sqlite3.Error as error:
-            is_busy = error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_BUSY
-            cause = "another process is using it" if is_busy else error
+            self._disconnect()
+            is_busy = _code(error) == sqlite3.SQLITE_BUSY
+            cause = "another process is using it" if is_busy else str(error)
             raise StateError(f"{self.path}: {cause}") from None
-        return records, self._marks
+
+    @property
+    def marks_error(self) -> str | None:
+        """Why the marks are not saved, if they are not."""
+        return None if self._connection and self._marks == self._saved_marks else self.error
 
     def write(
         self, written: Mapping[Record, bool], erased: Iterable[Record], marks: frozenset[Mark]
     ) -> None:
         if self._connection is None:
             return
+        self._marks = marks
         self._pending.update(written)
         for record in erased:
             if record in self._rows:
                 self._pending[record] = None
             else:
                 self._pending.pop(record, None)
-        if not self._pending and marks == self._marks:
+        self.flush()
+
+    def flush(self) -> None:
+        """Saves what is pending, or sets `error`."""
+        if self._connection is None:
             return
         try:
-            self._flush(self._connection, marks)
+            # The marks go first and alone: they need little room, and no source sends them again.
+            if self._marks != self._saved_marks:
+                self._save_marks(self._connection)
+            if self._pending:
+                self._save_records(self._connection)
         except sqlite3.Error as error:
             if self.error is None:
                 log.error("%s: cannot write: %s", self.path, error)
@@ -96,9 +116,25 @@ class Database:
             self.error = None
 
     def close(self) -> None:
+        self.flush()
+        if self._connection and self.error:
+            marks, records = len(self._marks ^ self._saved_marks), len(self._pending)
+            lost = f"changes to {marks} marks and {records} records are lost"
+            log.error("%s: %s; %s", self.path, self.error, lost)
+        self._disconnect()
+
+    def _disconnect(self) -> None:
         if self._connection:
             self._connection.close()
             self._connection = None
+
+    def _require_writable(self) -> None:
+        """SQLite would only say that it is unable to open the file."""
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=self.path.parent).close()
+        for file in self.path.parent.glob(f"{FILE_NAME}*"):
+            if not os.access(file, os.R_OK | os.W_OK) and file.exists():
+                raise StateError(f"{file}: this user has no permission to read and write it")
 
     def _connect(self, mode: str) -> sqlite3.Connection:
         uri = f"{self.path.resolve().as_uri()}?mode={mode}"
@@ -106,7 +142,6 @@ class Database:
 
     def _create(self) -> None:
         """Under another name, so that a crash never leaves half a schema."""
-        self.path.parent.mkdir(parents=True, exist_ok=True)
         draft = self.path.with_suffix(".new")
         for stem in (draft, self.path):
             for suffix in ("-journal", "-wal", "-shm"):
@@ -116,39 +151,53 @@ class Database:
             connection.executescript(_SCHEMA)
         draft.replace(self.path)
 
-    def _read(self) -> dict[Record, bool]:
-        # Read-only, because merely closing a writable connection changes the file.
-        with closing(self._connect("ro")) as connection:
-            try:
-                _check(connection)
-                return self._read_rows(connection)
-            except UnknownForm as error:
-                raise _Unreadable(f"a newer version wrote it: it holds {error}") from None
-            except sqlite3.DatabaseError as error:
-                code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-                if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY):
-                    raise
-                raise _Unreadable(f"it is corrupt: {error}") from None
-            except (ValueError, KeyError, TypeError, AttributeError) as error:
-                raise _Unreadable(f"it is corrupt: {error}") from None
-
-    def _read_rows(self, connection: sqlite3.Connection) -> dict[Record, bool]:
-        records = {}
-        rows = connection.execute("SELECT id, body, crc, replay FROM records ORDER BY id")
-        for row, body, crc, replay in rows:
-            # SQLite checks its own structure, but not a changed digit.
-            if zlib.crc32(body.encode()) != crc:
-                raise ValueError(f"record {row} fails its checksum")
-            record = from_text(body)
-            records[record], self._rows[record] = bool(replay), row
-        self._free_rows = count(max(self._rows.values(), default=0) + 1)
-        self._marks = frozenset(
-            Mark(Satellite.parse(satellite), Signal[signal] if signal else None)
-            for satellite, signal in connection.execute("SELECT satellite, signal FROM marks")
-        )
+    def _load(self) -> dict[Record, bool]:
+        try:
+            # Read-only, because merely closing a writable connection changes the file.
+            with closing(self._connect("ro")) as connection:
+                records = self._read(connection)
+        except sqlite3.Error as error:
+            if _code(error) not in (sqlite3.SQLITE_IOERR, sqlite3.SQLITE_FULL):
+                raise
+            # A full disk has no room for the log's index, which only a sole owner keeps in memory.
+            return self._read(self._own())
+        self._own()
         return records
 
-    def _flush(self, connection: sqlite3.Connection, marks: frozenset[Mark]) -> None:
+    def _own(self) -> sqlite3.Connection:
+        self._connection = self._connect("rw")
+        with _reading():
+            self._connection.executescript(
+                "PRAGMA locking_mode = EXCLUSIVE; PRAGMA synchronous = FULL; BEGIN EXCLUSIVE; END"
+            )
+        return self._connection
+
+    def _read(self, connection: sqlite3.Connection) -> dict[Record, bool]:
+        records = {}
+        with _reading():
+            _check(connection)
+            rows = connection.execute("SELECT id, body, crc, replay FROM records ORDER BY id")
+            for row, body, crc, replay in rows:
+                # SQLite checks its own structure, but not a changed digit.
+                if zlib.crc32(body.encode()) != crc:
+                    raise ValueError(f"record {row} fails its checksum")
+                record = from_text(body)
+                records[record], self._rows[record] = bool(replay), row
+            self._marks = self._saved_marks = frozenset(
+                Mark(Satellite.parse(satellite), Signal[signal] if signal else None)
+                for satellite, signal in connection.execute("SELECT satellite, signal FROM marks")
+            )
+        self._free_rows = count(max(self._rows.values(), default=0) + 1)
+        return records
+
+    def _save_marks(self, connection: sqlite3.Connection) -> None:
+        named = [(str(satellite), signal and signal.name) for satellite, signal in self._marks]
+        with connection:
+            connection.execute("DELETE FROM marks")
+            _execute(connection, "INSERT INTO marks VALUES {}", named)
+        self._saved_marks = self._marks
+
+    def _save_records(self, connection: sqlite3.Connection) -> None:
         rows, values, erased = {}, [], []
         for record, replay in self._pending.items():
             if replay is None:
@@ -160,14 +209,28 @@ class Database:
             _execute(connection, "REPLACE INTO records VALUES {}", values)
             doomed = [(self._rows[record],) for record in erased]
             _execute(connection, "DELETE FROM records WHERE id IN ({})", doomed)
-            if marks != self._marks:
-                connection.execute("DELETE FROM marks")
-                named = [(str(satellite), signal and signal.name) for satellite, signal in marks]
-                _execute(connection, "INSERT INTO marks VALUES {}", named)
         for record in erased:
             del self._rows[record]
         self._rows |= rows
-        self._pending, self._marks = {}, marks
+        self._pending = {}
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
+    """Turns the failures that are the file's fault into `_Unreadable`."""
+    try:
+        yield
+    except UnknownForm as error:
+        raise _Unreadable(f"a newer version wrote it: it holds {error}") from None
+    except (sqlite3.DatabaseError, ValueError, KeyError, TypeError, AttributeError) as error:
+        if _code(error) not in _DAMAGE:
+            raise
+        raise _Unreadable(f"it is corrupt: {error}") from None
+
+
+def _code(error: Exception) -> int:
+    """SQLite's primary result code. An error that Python raised counts as a plain one."""
+    return getattr(error, "sqlite_errorcode", sqlite3.SQLITE_ERROR) & 0xFF
 
 
 def _execute(

@@ -1,6 +1,7 @@
 """Holds the current snapshot. Any thread may read it; one at a time may change it."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -29,6 +30,7 @@ class Store:
         self._database: Database | None = None
         self.current = Snapshot(simulated=simulation is not None)
         self.ledger = Ledger()
+        self.restored_until: float | None = None  # when the newest saved live record was issued
 
     def snapshot(self, time: GpsTime) -> Snapshot:
         """`time` matters to the simulated sky alone, which is made as it is needed."""
@@ -40,8 +42,12 @@ class Store:
     def restore(self, database: "Database") -> None:
         """Takes in what the database holds, and writes every later change to it."""
         records, marks = database.open()
+        if records or database.error:  # a file that cannot be read may have held real records
+            self.current = replace(self.current, simulated=False)
         self.apply(Change(self.ledger.add(records.items()).series, marks))
         self._database = database
+        live = (record.issued for record, replay in records.items() if not replay)
+        self.restored_until = max(live, default=None)
 
     def add(
         self, records: Iterable[Record], *, replay: bool = True, lasting: bool = True

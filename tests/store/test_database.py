@@ -1,3 +1,6 @@
+import errno
+import os
+import resource
 import sqlite3
 from contextlib import closing, contextmanager
 
@@ -41,10 +44,21 @@ FORMAT_1 = {
 
 @contextmanager
 def opened(folder):
-    store = Store()
+    store = Store(simulated_records)
     with closing(Database(folder)) as database:
         store.restore(database)
         yield store, database
+
+
+@contextmanager
+def full_disk():
+    """No file can be written to."""
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (0, before[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
 
 
 def execute(folder, statement):
@@ -117,6 +131,7 @@ def overwrite(folder, start, octets):
         (lambda f: overwrite(f, 0, b"not a database"), "corrupt"),
         (lambda f: overwrite(f, 4096, b"\xff" * 64), "corrupt"),
         (lambda f: (f / FILE_NAME).write_bytes((f / FILE_NAME).read_bytes()[:5000]), "corrupt"),
+        (lambda f: (f / FILE_NAME).write_bytes(b""), "the file is empty"),
         (lambda f: execute(f, "UPDATE records SET body = replace(body, '5', '6')"), "checksum"),
         (lambda f: execute(f, "DROP TABLE marks"), "corrupt"),
         (lambda f: execute(f, "PRAGMA user_version = 2"), "a newer version"),
@@ -129,9 +144,11 @@ def test_a_database_that_cannot_be_read_is_reported_and_left_as_it_is(tmp_path, 
     damage(tmp_path)
     before = (tmp_path / FILE_NAME).read_bytes()
     with opened(tmp_path) as (store, database):
+        assert (store.snapshot(NOON).simulated, store.snapshot(NOON).series) == (False, {})
         store.add(track("G06"))
         store.mark(G05)
         assert cause in database.error
+        assert database.marks_error == database.error
         assert trusted(store) == set(track("G06"))
     assert (tmp_path / FILE_NAME).read_bytes() == before
 
@@ -163,3 +180,81 @@ def test_a_folder_that_is_in_use_or_no_folder_is_refused(tmp_path, monkeypatch):
         Database(tmp_path).open()
     with pytest.raises(StateError, match="File exists"):
         Database(tmp_path / FILE_NAME).open()
+
+
+def test_a_state_that_holds_only_marks_keeps_the_simulated_sky(tmp_path):
+    with opened(tmp_path) as (store, _):
+        store.mark(G05)
+    with opened(tmp_path) as (store, _):
+        assert (store.current.simulated, store.current.marks) == (True, {Mark(G05)})
+
+
+def test_a_start_on_a_full_disk_serves_what_was_saved_and_saves_later(tmp_path):
+    with opened(tmp_path) as (store, _):
+        store.add(track("G05"))
+    store = Store(simulated_records)
+    with closing(Database(tmp_path)) as database:
+        with full_disk():
+            store.restore(database)
+        assert (trusted(store), database.error) == (set(track("G05")), None)
+        store.mark(G05)
+    with opened(tmp_path) as (store, _):
+        assert store.current.marks == {Mark(G05)}
+
+
+def test_damage_is_still_found_on_a_full_disk(tmp_path):
+    with opened(tmp_path) as (store, _):
+        store.add(track("G05"))
+    overwrite(tmp_path, 4096, b"\xff" * 64)
+    before = (tmp_path / FILE_NAME).read_bytes()
+    with full_disk(), opened(tmp_path) as (store, database):
+        store.mark(G05)
+    assert "corrupt" in database.error
+    assert (tmp_path / FILE_NAME).read_bytes() == before
+
+
+def test_closing_saves_what_a_full_disk_had_refused(tmp_path):
+    with opened(tmp_path) as (store, database):
+        with full_disk():
+            store.mark(G05)
+            store.add(track("E11"))
+        assert "cannot write" in database.marks_error
+    with opened(tmp_path) as (store, _):
+        assert (store.current.marks, trusted(store)) == ({Mark(G05)}, set(track("E11")))
+
+
+def test_closing_on_a_disk_that_is_still_full_says_what_is_lost(tmp_path, caplog):
+    with opened(tmp_path) as (store, database), full_disk():
+        store.mark(G05)
+        store.add(track("E11"))
+        database.close()
+    assert "changes to 1 marks and 8 records are lost" in caplog.text
+
+
+def test_a_mark_does_not_wait_for_room_for_records(tmp_path):
+    with opened(tmp_path) as (store, database):
+        database._connection.execute("PRAGMA max_page_count = 1")
+        store.add(track("E11", 40))
+        store.mark(G05)
+        assert ("full" in database.error, database.marks_error) == (True, None)
+    with opened(tmp_path) as (store, _):
+        assert store.current.marks == {Mark(G05)}
+
+
+@pytest.mark.parametrize("number", [errno.EROFS, errno.EACCES])
+def test_a_read_only_folder_is_named_as_the_cause(tmp_path, monkeypatch, number):
+    def refuse(*_, **__):
+        raise OSError(number, os.strerror(number))
+
+    with monkeypatch.context() as patch, pytest.raises(StateError) as refusal:
+        patch.setattr(os, "open", refuse)  # permissions do not bind root
+        Database(tmp_path).open()
+    cause = f"the state folder cannot be written to: {os.strerror(number)}"
+    assert str(refusal.value) == f"{tmp_path}: {cause}"
+
+
+def test_another_users_database_is_named_as_the_cause(tmp_path, monkeypatch):
+    with opened(tmp_path):
+        monkeypatch.setattr(os, "access", lambda *_: False)
+    with pytest.raises(StateError, match=f"{FILE_NAME}: this user has no permission"):
+        Database(tmp_path).open()
