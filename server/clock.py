@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
-from .gnss.time import GPS_EPOCH, GpsTime, LeapSeconds
+from .gnss.time import DAY, GPS_EPOCH, GpsTime, LeapSeconds
 
 _UNIX_TIME_OF_GPS_EPOCH = GPS_EPOCH.timestamp()
 
@@ -54,3 +54,18 @@ class Clock:
         """Tells it the state, then each change."""
         subscriber(self.state)
         self._subscribers.append(subscriber)
+
+
+class StepFilter:
+    """Follows the times that it is shown, but takes a step ahead only when it has lasted a day."""
+
+    def __init__(self) -> None:
+        self._offsets: list[tuple[float, float]] = []  # when, and how far from the monotonic clock
+
+    def show(self, shown: float) -> None:
+        tick = time.monotonic()
+        self._offsets = [(at, offset) for at, offset in self._offsets if tick - at < DAY]
+        self._offsets.append((tick, shown - tick))
+
+    def now(self) -> GpsTime:
+        return GpsTime(time.monotonic() + min(offset for _, offset in self._offsets))

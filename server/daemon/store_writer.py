@@ -9,7 +9,7 @@ from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
-from ..clock import Clock, ClockState
+from ..clock import Clock, ClockState, StepFilter
 from ..feeds.batch import Batch, FeedError
 from ..feeds.sources.reading import Reader
 from ..feeds.sources.source import Report, Source
@@ -30,6 +30,7 @@ _T = TypeVar("_T")
 
 _SLICE = 2000  # records; a mark or a change of health waits for no more than one slice
 _PRUNE_INTERVAL = 5 * MINUTE
+_SAVE_RETRY = 10.0  # s
 _DETAILS_SHOWN = 20
 
 
@@ -44,6 +45,7 @@ class StoreWriter:
         self.database: Database | None = None
         self.clock = clock
         self._true_clock: Clock | None = None  # while a tester has set the other
+        self._steps = StepFilter()
         self._retention = retention
         self._replaying = replaying
         self._uploads = Report("POST /v1/data", "upload")
@@ -52,9 +54,13 @@ class StoreWriter:
 
     async def run(self) -> NoReturn:
         """Follows the sources and prunes, until cancelled."""
+        if self.store.restored_until:  # the time since then looks like a step of the clock
+            self._steps.show(self.store.restored_until)
         async with asyncio.TaskGroup() as tasks:
             for source in self.sources:
                 tasks.create_task(source.run(self))
+            if self.database:
+                tasks.create_task(self._retry_saving(self.database))
             while True:
                 await self.prune()
                 await asyncio.sleep(_PRUNE_INTERVAL)
@@ -78,7 +84,14 @@ class StoreWriter:
         return self.clock.state
 
     async def prune(self) -> None:
-        await self._write(self.store.prune, self.now(), self._retention)
+        """The clock may be wrong, and no source sends again what was pruned in error."""
+        now = self.now()
+        if (self._true_clock or self.clock).state.mode == "system":
+            self._steps.show(now)
+            now = self._steps.now()
+        newest = (records[-1].issued for records in self.store.current.series.values())
+        now = GpsTime(min(now, max(newest, default=now)))
+        await self._write(self.store.prune, now, self._retention)
 
     def load(self, batch: Batch, report: Report) -> None:
         """For what is given at the start, before anything else runs."""
@@ -117,13 +130,16 @@ class StoreWriter:
             "refused": len(losses),
             "reasons": dict(Counter(reason for reason, _ in losses)),
             "details": [detail for _, detail in losses[:_DETAILS_SHOWN]],
-        }
+        } | ({"not_saved": error} if (error := self.database and self.database.error) else {})
 
-    async def set_mark(self, mark: Mark, is_bad: bool) -> frozenset[Mark]:
+    async def set_mark(self, mark: Mark, is_bad: bool) -> tuple[frozenset[Mark], str | None]:
         await self._write(self.store.mark if is_bad else self.store.unmark, *mark)
         name = f"{mark.satellite} {mark.signal.label}" if mark.signal else mark.satellite
         log.info("%s: %s", name, "marked bad" if is_bad else "mark lifted")
-        return self.store.current.marks
+        # On the writer's thread, where no other change is half made.
+        return await self._write(
+            lambda: (self.store.current.marks, self.database.marks_error if self.database else None)
+        )
 
     async def report(self) -> dict[str, Any]:
         reports = [source.report for source in self.sources]
@@ -140,6 +156,12 @@ class StoreWriter:
             },
             "state": database and {"path": str(database.path), "error": database.error},
         }
+
+    async def _retry_saving(self, database: "Database") -> NoReturn:
+        while True:
+            await asyncio.sleep(_SAVE_RETRY)
+            if database.error:
+                await self._write(database.flush)
 
     async def _add(self, batch: Batch, report: Report, replay: bool) -> Outcome:
         outcome = Outcome()

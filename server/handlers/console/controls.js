@@ -8,12 +8,13 @@ const markForm = byId("mark-form");
 let onChange;
 
 async function command(call) {
+  let reply;
   try {
-    await ask({ ...call, guarded: true });
+    reply = await ask({ ...call, guarded: true });
   } catch (error) {
     return fill(byId("control-problem"), error.message);
   }
-  fill(byId("control-problem"));
+  fill(byId("control-problem"), reply.not_saved && `The change holds, but is not saved: ${reply.not_saved}`);
   return onChange();
 }
 

@@ -39,6 +39,7 @@ export function showStatus(status) {
     byId("badges"),
     status.ready ? badge("Ready", "good") : badge("Not ready", "bad"),
     status.simulated && badge("Simulated sky", "warn"),
+    status.state?.error && badge("State not saved", "bad"),
     status.clock in CLOCK_BADGES && badge(CLOCK_BADGES[status.clock], "warn"),
   );
   const simulation = html(

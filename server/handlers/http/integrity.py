@@ -35,8 +35,8 @@ def marks_json(marks: Iterable[Mark]) -> list[dict[str, Any]]:
 async def _set(request: web.Request, is_bad: bool) -> web.Response:
     options = MarkOptions.model_validate(await read_object(request) | read_query(request))
     chosen = _parse(request.match_info["satellite"], options.signal)
-    marks = await request.app[CONTROL].set_mark(chosen, is_bad)
-    return web.json_response({"marks": marks_json(marks)})
+    marks, error = await request.app[CONTROL].set_mark(chosen, is_bad)
+    return web.json_response({"marks": marks_json(marks)} | ({"not_saved": error} if error else {}))
 
 
 def _parse(name: str, label: str | None) -> Mark:

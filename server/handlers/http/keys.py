@@ -16,8 +16,8 @@ class Control(Protocol):
     async def upload(self, content: bytes, keep: bool) -> dict[str, Any]:
         """The counts of what was accepted and refused."""
 
-    async def set_mark(self, mark: Mark, is_bad: bool) -> frozenset[Mark]:
-        """All the marks that then hold."""
+    async def set_mark(self, mark: Mark, is_bad: bool) -> tuple[frozenset[Mark], str | None]:
+        """All the marks that then hold, and why they are not saved, if they should be."""
 
     async def set_clock(self, state: ClockState | None) -> ClockState:
         """None returns to the clock that the server started with. The state that then holds."""

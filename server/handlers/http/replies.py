@@ -82,7 +82,11 @@ class UmtsDelivery(_Dated):
     omitted: list[Omission]
 
 
-class Upload(Model):
+class _Change(Model):
+    not_saved: str | None = Field(default=None, description="Why a restart would lose the change")
+
+
+class Upload(_Change):
     format: str
     accepted: int
     new: int
@@ -96,7 +100,7 @@ class Mark(Model):
     signal: str | None
 
 
-class Marks(Model):
+class Marks(_Change):
     marks: list[Mark]
 
 
@@ -200,7 +204,8 @@ class Workers(Model):
     replaced: int
 
 
-class Status(_Dated, Marks):
+class Status(_Dated):
+    marks: list[Mark]
     ready: bool
     clock: ClockMode
     faults_enabled: bool
