@@ -16,6 +16,8 @@ from .config import Address, ConfigError, Settings
 
 _BACKLOG = 1024
 _SHUTDOWN = 5.0  # s for the requests that are under way
+# aiohttp unpacks three times this of every body, and of 32 pipelined ones, before a route asks.
+_READ_AHEAD = 2**14  # octets
 
 # A client that speaks no HTTP has had its 400. It is not our fault, and must not fill the log.
 _http_log = logging.getLogger("smlc.http")
@@ -49,6 +51,8 @@ class HttpListener:
             access_log=None,
             keepalive_timeout=86_400,
             shutdown_timeout=_SHUTDOWN,
+            read_bufsize=_READ_AHEAD,
+            lingering_time=0,  # or aiohttp would unpack, to its end, a body that no route has read
         )
         self.limiter = ConnectionLimiter(
             settings.limits,

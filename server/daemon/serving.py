@@ -8,6 +8,7 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 
 from ..assistance.service import Service
+from ..handlers.http.slow_work import SWITCH_INTERVAL
 from . import heap
 from .config import Address, Settings
 from .event_loop import run_loop
@@ -20,14 +21,10 @@ from .store_writer import StoreWriter
 
 log = logging.getLogger("smlc")
 
-# A request gives up the interpreter's lock at each system call, and waits this long to get it back
-# from a thread that is loading.
-_SWITCH_INTERVAL = 0.001  # s
-
 
 def run(settings: Settings, read_settings: Callable[[], Settings]) -> None:
     """`read_settings` is called again at each SIGHUP."""
-    sys.setswitchinterval(_SWITCH_INTERVAL)
+    sys.setswitchinterval(SWITCH_INTERVAL)
     with suppress(AttributeError):  # Windows
         signal.signal(signal.SIGHUP, signal.SIG_IGN)  # until there is something to reload
     with suppress(KeyboardInterrupt):

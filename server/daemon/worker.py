@@ -13,6 +13,7 @@ from prometheus_client.core import Metric
 from ..assistance.service import Service
 from ..clock import Clock, ClockState
 from ..feeds.simulated import simulated_records
+from ..handlers.http.slow_work import SWITCH_INTERVAL
 from ..store.snapshot import Change
 from ..store.store import Store
 from . import heap
@@ -84,4 +85,5 @@ if __name__ == "__main__":
     # A terminal sends these to the whole group. The main process decides what follows.
     for number in (signal.SIGINT, signal.SIGHUP):
         signal.signal(number, signal.SIG_IGN)
+    sys.setswitchinterval(SWITCH_INTERVAL)
     run_loop(_work(socket.socket(fileno=int(sys.argv[1]))))

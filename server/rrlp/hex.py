@@ -5,9 +5,8 @@ import re
 from ..text_encoding import detect_encoding
 from .errors import RrlpError
 
-_PLAIN = re.compile(rb"(?:[0-9a-fA-F]{2})+\n?")
+_PLAIN = re.compile(rb"(?:[0-9a-fA-F]{2})++\n?")
 _GROUP = re.compile(r"[^\s:,\ufeff]+")
-_PREFIX = re.compile(r"0[xX]")
 _NOT_A_DIGIT = re.compile(r"[^0-9a-fA-F]")
 
 
@@ -23,11 +22,12 @@ def parse_hex(text: bytes | str) -> bytes:
         text = _as_text(text)
     groups: list[str] = []
     for match in _GROUP.finditer(text):
+        group = match[0].replace("0X", "0x")
         # Blanking the prefixes keeps each character's place for the message.
-        if stray := _NOT_A_DIGIT.search(_PREFIX.sub("00", match[0])):
+        if stray := _NOT_A_DIGIT.search(group.replace("0x", "00")):
             place = match.start() + stray.start() + 1
             raise HexError(f"not hex: {stray[0]!r} at character {place}")
-        first, *prefixed = _PREFIX.split(match[0])
+        first, *prefixed = group.split("0x")
         if "" in prefixed:
             raise HexError(f"not hex: 0x without digits at character {match.start() + 1}")
         groups += [first] if first else []

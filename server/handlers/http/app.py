@@ -1,5 +1,6 @@
 """The application."""
 
+from contextlib import suppress
 from time import perf_counter
 
 from aiohttp import web
@@ -13,8 +14,8 @@ from .connection_limits import Connection
 from .errors import answer_or_explain
 from .keys import CONTROL, SERVICE, Control
 from .metrics import ALL_COUNTS, METRICS, count
-from .reading import MAX_BODY
 from .routes import ROUTES
+from .slow_work import LARGE_BODIES, LargeBodies
 
 
 def create_app(
@@ -24,9 +25,10 @@ def create_app(
     access: Access | None = None,
     metrics: Metrics | None = None,
 ) -> web.Application:
-    app = web.Application(middlewares=[_around], client_max_size=MAX_BODY)
+    app = web.Application(middlewares=[_around])
     app[SERVICE], app[CONTROL] = service, control
     app[ACCESS], app[METRICS] = access or Access(), metrics or Metrics()
+    app[LARGE_BODIES] = LargeBodies()
 
     async def own_counts() -> list[Metric]:
         return summed([app[METRICS].counts()])
@@ -48,4 +50,10 @@ async def _around(request: web.Request, handler: Handler) -> web.StreamResponse:
         if isinstance(connection, Connection):
             connection.answered()
     count(request, response, perf_counter() - began)
+    if not request.content.is_eof() and isinstance(connection, Connection):
+        response.force_close()
+        with suppress(ConnectionError):
+            await response.prepare(request)
+            await response.write_eof()
+            connection.close_unread()
     return response

@@ -10,6 +10,7 @@ from typing import Any, Protocol, cast
 from aiohttp import StreamReader
 
 _SLOWEST_UPLOAD = 16_384  # octets a second; each buys a request that much more time
+_LINGER = 5.0  # s for a client to notice an answer that came before its body was whole
 
 
 class HttpLimits(Protocol):
@@ -76,11 +77,28 @@ class Connection(asyncio.Protocol):
     def answered(self) -> None:
         self.body, self._since, self._received = None, self._limiter.now(), 0
 
+    def close_unread(self) -> None:
+        """Ends the connection after an answer. What still comes is dropped, and never unpacked.
+
+        Closing at once would reset the connection, and lose the answer (RFC 9112 9.6).
+        """
+        if self._inner is None or self._transport.is_closing():
+            return
+        self._inner.transport = None  # or aiohttp would close it
+        self._inner.connection_lost(None)
+        self._inner, self._since = None, self._limiter.now()
+        self._transport.resume_reading()
+        if self._transport.can_write_eof():
+            self._transport.write_eof()
+
     def check(self, now: float) -> None:
         limits, waited = self._limiter.limits, now - self._since
         if self._transport.get_write_buffer_size():
             if waited > limits.slow_seconds:
                 self._limiter.refused("slow_seconds")
+                self._transport.abort()
+        elif self._inner is None:
+            if waited > _LINGER:
                 self._transport.abort()
         elif self.body is not None and self.body.is_eof():
             return  # the request is whole, and the wait is ours

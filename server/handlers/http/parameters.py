@@ -6,6 +6,7 @@ from aiohttp import web
 
 from ...assistance.options import LocationOption, Model
 from ...assistance.request import RequestError
+from .json_text import OPTIONS
 from .reading import parse_query, read_json
 
 _M = TypeVar("_M", bound=Model)
@@ -14,7 +15,7 @@ _LOCATION_FIELDS = tuple(LocationOption.model_fields)
 
 
 async def read_object(request: web.Request) -> dict[str, Any]:
-    body = await read_json(request)
+    body = await read_json(request, OPTIONS)
     if not isinstance(body, dict):
         raise RequestError("the body must be a JSON object")
     return body

@@ -5,10 +5,12 @@ from pydantic import Field
 
 from ...assistance.options import Model
 from ...explain.tree import explain
-from ...rrlp.codec import decode, encode
+from ...rrlp.codec import Codec, decode, encode
 from ...rrlp.dialects import Dialect
 from ...rrlp.json_form import from_json, to_json
+from .json_text import PDU, json_reply
 from .reading import read_json, read_pdu, read_query
+from .slow_work import off_the_loop_if_slow
 
 
 class CodecQuery(Model):
@@ -21,13 +23,20 @@ class DecodeQuery(CodecQuery):
 
 async def decode_pdu(request: web.Request) -> web.Response:
     query = DecodeQuery.model_validate(read_query(request))
-    pdu = decode(await read_pdu(request), query.dialect.codec)
-    if query.tree:
-        return web.json_response({"tree": explain(pdu, query.dialect)})
-    return web.json_response(to_json(pdu, query.dialect.codec))
+    return await off_the_loop_if_slow(_decoded, await read_pdu(request), query)
 
 
 async def encode_pdu(request: web.Request) -> web.Response:
     codec = CodecQuery.model_validate(read_query(request)).dialect.codec
-    pdu = from_json(await read_json(request), codec)
-    return web.json_response({"pdu": encode(pdu, codec).hex()})
+    return await off_the_loop_if_slow(_encoded, await read_json(request, PDU), codec)
+
+
+def _decoded(octets: bytes, query: DecodeQuery) -> web.Response:
+    pdu = decode(octets, query.dialect.codec)
+    if query.tree:
+        return json_reply({"tree": explain(pdu, query.dialect)})
+    return json_reply(to_json(pdu, query.dialect.codec))
+
+
+def _encoded(document: object, codec: Codec) -> web.Response:
+    return web.json_response({"pdu": encode(from_json(document, codec), codec).hex()})

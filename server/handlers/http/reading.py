@@ -1,25 +1,42 @@
 """Bodies and queries, as the tools that people use send them."""
 
-import json
+import asyncio
+from collections.abc import AsyncIterator
 from typing import Any
 from urllib.parse import unquote_plus
 
 from aiohttp import web
 
 from ...assistance.request import RequestError
+from ...feeds.sources.reading import TooLarge
 from ...rrlp.hex import HexError, parse_hex
+from .json_text import JsonLimits, parse_json
+from .slow_work import LARGE_BODIES, off_the_loop_if_slow
 
 BINARY = "application/octet-stream"
-MAX_BODY = 2**20  # octets; navigation data has a limit of its own
-MAX_JSON_DEPTH = 48  # twice that of any PDU
+MAX_PDU = 65_535  # octets, as on TCP; an unsplit delivery of everything has about 14,300
+MAX_HEX = 2**19  # octets of text; "0x40, " takes six for one
+MAX_QUERY = 2048  # characters
+# A body with more octets is large. Up to here the work on it takes about 20 ms at most.
+_SMALL_PDU = 512
+_SMALL_JSON = 2**14
 _LIST_PARAMETERS = ("elements", "systems")
 
 
 async def read_pdu(request: web.Request) -> bytes:
-    body = await request.read()
     declared = request.headers.get("Content-Type")
     if declared and declared.lower().startswith(BINARY):
-        return body
+        return await _read_body(request, _SMALL_PDU, MAX_PDU)
+    body = await _read_body(request, _SMALL_PDU, MAX_HEX)
+    if len(body) <= _SMALL_PDU:
+        return _from_text(body, declared)
+    pdu = await off_the_loop_if_slow(_from_text, body, declared)
+    if len(pdu) > MAX_PDU:
+        raise TooLarge(f"the PDU is larger than the limit of {MAX_PDU} octets")
+    return pdu
+
+
+def _from_text(body: bytes, declared: str | None) -> bytes:
     try:
         return parse_hex(body)
     except HexError as error:
@@ -30,29 +47,32 @@ async def read_pdu(request: web.Request) -> bytes:
         raise HexError(f"{error}; send a binary PDU as {BINARY}") from None
 
 
-async def read_json(request: web.Request) -> Any:
-    """Whatever the content type says, since curl says "form". No body is an empty object."""
-    body = await request.read()
-    try:
-        document = json.loads(body) if body.strip() else {}
-        if not _is_too_deep(document):
-            return document
-    except RecursionError:
-        pass
-    except ValueError as error:
-        raise RequestError(f"the body is not JSON: {error}") from None
-    raise RequestError(f"the JSON is nested too deeply: the limit is {MAX_JSON_DEPTH} levels")
+async def read_json(request: web.Request, limits: JsonLimits) -> Any:
+    """Whatever the content type says, since curl says "form"."""
+    body = await _read_body(request, _SMALL_JSON, limits.octets)
+    return await off_the_loop_if_slow(parse_json, body, limits)
 
 
-def _is_too_deep(document: Any) -> bool:
-    level = [document]
-    for _ in range(MAX_JSON_DEPTH):
-        containers = (
-            v.values() if isinstance(v, dict) else v for v in level if isinstance(v, dict | list)
-        )
-        if not (level := [inner for container in containers for inner in container]):
-            return False
-    return True
+async def body_chunks(request: web.Request) -> AsyncIterator[bytes]:
+    while chunk := await request.content.readany():
+        yield chunk
+        await asyncio.sleep(0)  # a compressed body never has to wait for the network
+
+
+async def _read_body(request: web.Request, small: int, limit: int) -> bytes:
+    first = await request.content.readany()
+    if len(first) <= small and request.content.at_eof():
+        return first
+    body, chunks = bytearray(first), body_chunks(request)
+    while len(body) <= small and (chunk := await anext(chunks, b"")):
+        body += chunk
+    if small < len(body) <= limit:
+        await request.app[LARGE_BODIES].admit()
+    while len(body) <= limit and (chunk := await anext(chunks, b"")):
+        body += chunk
+    if len(body) > limit:
+        raise TooLarge(f"the body is larger than this route's limit of {limit} octets")
+    return bytes(body)
 
 
 def read_query(request: web.Request) -> dict[str, str]:
@@ -60,6 +80,8 @@ def read_query(request: web.Request) -> dict[str, str]:
 
 
 def parse_query(query_string: str) -> dict[str, str]:
+    if len(query_string) > MAX_QUERY:
+        raise RequestError(f"the query is longer than the limit of {MAX_QUERY} characters")
     query: dict[str, str] = {}
     for pair in filter(None, query_string.split("&")):
         name, _, value = pair.partition("=")

@@ -8,10 +8,11 @@ from ...umts.delivery import UmtsOptions, deliver_umts, umts_json
 from ...umts.measured_results import describe_measured_results
 from .deliveries import Presentation
 from .errors import error_response
+from .json_text import json_reply
 from .keys import SERVICE
 from .parameters import read_object, take, with_location
 from .reading import read_pdu, read_query
-from .slow_work import off_the_loop
+from .slow_work import off_the_loop, off_the_loop_if_slow
 
 
 async def elements(request: web.Request) -> web.Response:
@@ -27,6 +28,6 @@ async def measured_results(request: web.Request) -> web.Response:
     Model.model_validate(read_query(request))  # there are no options
     octets = await read_pdu(request)
     try:
-        return web.json_response(describe_measured_results(octets))
+        return await off_the_loop_if_slow(lambda: json_reply(describe_measured_results(octets)))
     except DecodeError as error:  # the middleware would add a Protocol Error of RRLP
         return error_response(400, "malformed_pdu", str(error))

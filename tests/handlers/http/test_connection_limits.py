@@ -5,6 +5,8 @@ import gzip
 import socket
 from contextlib import asynccontextmanager
 
+import pytest
+from aiohttp.compression_utils import ZLibDecompressor
 from prometheus_client.parser import text_string_to_metric_families
 
 from smlc.daemon.config import load_settings
@@ -14,6 +16,7 @@ from tests.serving import simulated_service
 
 HEALTH = b"GET /healthz HTTP/1.1\r\nHost: localhost\r\n\r\n"
 POST = b"POST /v1/rrlp HTTP/1.1\r\nHost: localhost\r\nContent-Length: %d\r\n\r\n%s"
+FORM = b"Content-Type: multipart/form-data; boundary=b"
 
 
 class Bench:
@@ -42,9 +45,9 @@ class Bench:
 
 
 @asynccontextmanager
-async def bench(**limits):
+async def bench(token="", **limits):
     service = simulated_service()
-    settings = load_settings(None, http="127.0.0.1:0", limits=limits)
+    settings = load_settings(None, http="127.0.0.1:0", token=token, limits=limits)
     front = Listeners(service, StoreWriter(service.store, service.clock), settings)
     async with front.serving() as addresses, asyncio.timeout(30):
         made = Bench(front._http.limiter, addresses["http"])
@@ -94,13 +97,53 @@ async def test_a_client_that_never_reads_is_dropped():
     assert b'smlc_refusals_total{limit="slow_seconds",transport="http"} 1.0' in metrics
 
 
-async def test_a_body_is_limited_also_when_compressed():
-    packed = gzip.compress(b"0" * 50_000_000, 1)
-    bomb = POST.replace(b"Host", b"Content-Encoding: gzip\r\nHost") % (len(packed), packed)
-    async with bench() as server:
-        for request in (POST % (2**20 + 2, b"0" * (2**20 + 2)), bomb):
-            reader, _ = await server.connect(request)
-            assert b" 413 " in await reader.readline()
+@pytest.fixture
+def unpacked(monkeypatch):
+    """The size of each piece that aiohttp unpacks."""
+    sizes, unpack = [], ZLibDecompressor.decompress_sync
+
+    def counting(*arguments, **options):
+        sizes.append(len(piece := unpack(*arguments, **options)))
+        return piece
+
+    monkeypatch.setattr(ZLibDecompressor, "decompress_sync", counting)
+    return sizes
+
+
+def with_body(head, body):
+    return b"%s\r\nHost: localhost\r\nContent-Length: %d\r\n\r\n%s" % (head, len(body), body)
+
+
+@pytest.mark.parametrize(
+    ("head", "status"),
+    [
+        (b"POST /v1/rrlp HTTP/1.1", 413),
+        (b"POST /v1/assistance HTTP/1.1", 413),
+        (b"POST /v1/data HTTP/1.1", 401),
+        (b"POST /v1/data HTTP/1.1\r\nAuthorization: Bearer sesame\r\n" + FORM, 400),
+        (b"POST /v2 HTTP/1.1", 404),
+        (b"GET /healthz HTTP/1.1", 200),
+        (b"GET /healthz HTTP/1.1\r\nExpect: wonders", 417),  # answered before any route
+    ],
+)
+async def test_an_unread_body_is_not_unpacked_and_ends_the_connection(head, status, unpacked):
+    bomb = gzip.compress(b"\n" * 2**20) * 20
+    async with bench(token="sesame") as server:
+        reader, _ = await server.connect(with_body(head + b"\r\nContent-Encoding: gzip", bomb))
+        assert (await reader.read()).startswith(b"HTTP/1.1 %d" % status)
+    assert 0 < sum(unpacked) < 2**20
+
+
+async def test_a_client_that_sends_all_before_it_reads_gets_its_refusal_and_is_then_dropped():
+    async with bench(token="sesame") as server:
+        reader, writer = await server.connect(with_body(b"POST /v1/data HTTP/1.1", bytes(2**24)))
+        await writer.drain()
+        answer = await reader.read()
+        assert answer.startswith(b"HTTP/1.1 401")
+        assert b"Connection: close" in answer
+        (lingering,) = server.limiter.connections
+        await server.after(6)
+        assert lingering._transport.is_closing()
 
 
 async def test_what_is_not_http_gets_a_400_and_leaves_no_traceback(caplog):

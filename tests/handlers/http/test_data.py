@@ -6,6 +6,7 @@ from aiohttp import FormData
 
 from smlc.feeds.sources import reading
 from smlc.handlers.http import data
+from smlc.handlers.http.forms import form_file
 from tests.feeds.generated_streams import rtcm, simulated
 from tests.judges.handset import Received
 from tests.serving import utc_of
@@ -91,3 +92,16 @@ async def test_a_large_file_is_read_in_another_process(client, monkeypatch):
     assert (counts["accepted"], counts["new"]) == (8 * 220, 8)
     refusal = await (await client.post("/v1/data", data=gzip.compress(b"x" * 2**19))).json()
     assert "not navigation data" in refusal["error"]["message"]
+
+
+@pytest.mark.parametrize("size", [1, 2, 7, 1000])
+async def test_a_form_gives_its_file_however_it_is_cut_into_chunks(size):
+    content = b"\r\n\r\n--a b\r\n--a\r"
+    body = b"preamble\r\n--a b!\r\nContent-Type: x/y\r\n\r\n%s\r\n--a b!--\r\n" % content
+
+    async def chunks():
+        for start in range(0, len(body), size):
+            yield body[start : start + size]
+
+    pieces = form_file('multipart/form-data; boundary="a b!"', chunks())
+    assert b"".join([piece async for piece in pieces]) == content

@@ -88,7 +88,7 @@ async def test_a_malformed_pdu_gets_a_protocol_error(client):
         ("/v1/rrlp?cell=262-1-1-1", "2400", 400, "no cell table"),
         ("/v1/assistance", "{", 400, "not JSON"),
         ("/v1/assistance", "[]", 400, "must be a JSON object"),
-        ("/v1/assistance", "[" * 50_000, 400, "nested too deeply"),
+        ("/v1/assistance", "[" * 1000, 400, "nested too deeply"),
         ("/v1/assistance", '{"systems": ["navic"]}', 400, "'navic'"),
         ("/v1/assistance", '{"models": {"gps": {"navigation": "cnav"}}}', 400, "only qzss"),
         ("/v1/assistance?systems=bds&elements=reference_location", "", 503, "no location"),
