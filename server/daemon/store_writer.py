@@ -122,7 +122,7 @@ class StoreWriter:
         report.works()
         if was_simulated and not self.store.current.simulated:
             log.warning("real data has arrived: the simulated sky is no longer served")
-        losses = _losses(batch, outcome)
+        losses, not_saved = _losses(batch, outcome), self.database and self.database.error
         return {
             "format": batch.format,
             "accepted": outcome.accepted,
@@ -130,7 +130,7 @@ class StoreWriter:
             "refused": len(losses),
             "reasons": dict(Counter(reason for reason, _ in losses)),
             "details": [detail for _, detail in losses[:_DETAILS_SHOWN]],
-        } | ({"not_saved": error} if (error := self.database and self.database.error) else {})
+        } | ({"not_saved": not_saved} if not_saved else {})
 
     async def set_mark(self, mark: Mark, is_bad: bool) -> tuple[frozenset[Mark], str | None]:
         await self._write(self.store.mark if is_bad else self.store.unmark, *mark)
