@@ -29,7 +29,10 @@ class Server:
 
 
 @contextmanager
-def started(*command: object) -> Iterator[Server]:
+def started(*command: object, megabytes: int | None = None) -> Iterator[Server]:
+    """`megabytes` caps the memory that the server, and each process that it starts, can take."""
+    if megabytes:
+        command = "prlimit", f"--data={megabytes * 10**6}", *command
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder, "log")
         with log.open("w") as output:
