@@ -83,7 +83,11 @@ class UmtsDelivery(_Dated):
     omitted: list[Omission]
 
 
-class Upload(Model):
+class _Change(Model):
+    not_saved: str | None = Field(default=None, description="Why a restart would lose the change")
+
+
+class Upload(_Change):
     format: str
     accepted: int
     new: int
@@ -97,7 +101,7 @@ class Mark(Model):
     signal: str | None
 
 
-class Marks(Model):
+class Marks(_Change):
     marks: list[Mark]
 
 
@@ -201,7 +205,8 @@ class Workers(Model):
     replaced: int
 
 
-class Status(_Dated, Marks):
+class Status(_Dated):
+    marks: list[Mark]
     ready: bool
     clock: ClockMode
     faults_enabled: bool
