@@ -1,7 +1,6 @@
 # Three stateless replicas behind one service. This manifest has not been run: see docs/scaling.md.
 #
-#     kubectl create secret generic smlc --from-literal=SMLC_TOKEN=... \
-#         --from-literal=SMLC_NTRIP_USER=... --from-literal=SMLC_NTRIP_PASSWORD=...
+#     kubectl create secret generic smlc --from-literal=SMLC_TOKEN=...
 #     kubectl create configmap smlc-cells --from-file=config/cells.csv
 #     kubectl apply -f config/kubernetes.yaml
 
@@ -26,7 +25,10 @@ spec:
           envFrom:
             - secretRef: { name: smlc }
           env:
-            - { name: SMLC_SOURCE, value: "ntrip://caster.example.org:2101/RTCM3EPH" }
+            # The public IGS files, which are untried on the real hosts. For fresher ephemerides add
+            # ",ntrip://HOST/MOUNT", and put SMLC_NTRIP_USER and SMLC_NTRIP_PASSWORD in the secret.
+            # Keep igs then: RTCM has no ionosphere, UTC or time offsets.
+            - { name: SMLC_SOURCE, value: igs }
             - { name: SMLC_TCP, value: "0.0.0.0:4400" }
             - { name: SMLC_LB, value: "0.0.0.0:5000" }
             - { name: SMLC_CELLS, value: /etc/smlc/cells.csv }
@@ -35,8 +37,11 @@ spec:
             - { name: http, containerPort: 8080 }
             - { name: rrlp, containerPort: 4400 }
             - { name: lb, containerPort: 5000 }
+          # Not /readyz: a feed outage fails that on every pod at once, while Lb can still answer
+          # from the cell. The delay gives a new pod time for its first download.
           readinessProbe:
-            httpGet: { path: /readyz, port: http }
+            httpGet: { path: /healthz, port: http }
+            initialDelaySeconds: 30
           livenessProbe:
             httpGet: { path: /healthz, port: http }
             initialDelaySeconds: 15

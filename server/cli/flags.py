@@ -10,7 +10,10 @@ Config = Annotated[
 ]
 Source = Annotated[
     list[str] | None,
-    typer.Option(metavar="PATH_OR_URL", help="Navigation data; repeatable. Without it: simulated."),
+    typer.Option(
+        metavar="PATH_OR_URL",
+        help="Navigation data, or igs for the public IGS files; repeatable. Without it: simulated.",
+    ),
 ]
 Cells = Annotated[Path | None, typer.Option(metavar="FILE", help="Cell table, CSV.")]
 Time = Annotated[str | None, typer.Option(metavar="ISO", help="Start the clock at this time.")]

@@ -20,9 +20,12 @@ def health(
     from http.client import HTTPConnection, HTTPException, HTTPSConnection
 
     from ..daemon.config import ConfigError, load_settings
+    from ..daemon.variables import misspelt_variables
 
     with failing_on(ConfigError):
         settings = load_settings(config, http=http)
+    for warning in misspelt_variables(settings):
+        typer.echo(f"smlc: {warning}", err=True)
     address = settings.http
     host = _EVERY_ADDRESS.get(address.host, address.host)
     connection = HTTPConnection(host, address.port, timeout=_TIMEOUT)

@@ -35,6 +35,13 @@ def serve(
         bool | None,
         typer.Option(help="With no source: simulate until data is uploaded, or start empty."),
     ] = None,
+    serial_baud: Annotated[
+        int | None, typer.Option(metavar="N", help="Of a serial receiver. Default: 38400.")
+    ] = None,
+    enable_sfrbx: Annotated[
+        bool | None,
+        typer.Option("--enable-sfrbx", help="Switch RXM-SFRBX on in a serial u-blox receiver."),
+    ] = None,
 ) -> None:
     """Run the daemon."""
     from ..daemon.config import ConfigError, load_settings
@@ -56,6 +63,8 @@ def serve(
         state=state,
         workers=workers,
         simulate=simulate,
+        serial_baud=serial_baud,
+        enable_sfrbx=enable_sfrbx,
     )
     with failing_on(ConfigError):
         settings = read_settings()

@@ -15,6 +15,7 @@ from pydantic_settings import (
 )
 
 from ..assistance.options import AssistanceSettings, LocationOption, Model, Moment, describe_invalid
+from ..feeds.sources.igs import BKG_ARCHIVE, IGS
 from ..feeds.unpack import decode_text
 from ..handlers.connections.limits import LimitSettings
 from ..handlers.lb.settings import BscSettings
@@ -55,6 +56,22 @@ def _text(value: Any) -> Any:
     return str(value) if isinstance(value, int | float) else value
 
 
+def _lower(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _lower_names(table: Any) -> Any:
+    """Letter case does not count in a table's lists of systems and elements."""
+    if not isinstance(table, dict):
+        return table
+    return {
+        key: [_lower(name) for name in value]
+        if key in ("systems", "ms_based", "ms_assisted") and isinstance(value, list)
+        else _lower_names(value)
+        for key, value in table.items()
+    }
+
+
 Endpoint = Annotated[Address, NoDecode, BeforeValidator(_address)]
 OptionalEndpoint = Annotated[Endpoint | None, NoDecode]
 
@@ -64,6 +81,7 @@ class FeedSettings(Model):
     watch_seconds: float = Field(default=0.25, ge=0.01, le=3600)
     silence_seconds: float = Field(default=60, ge=0.1, le=3600)
     keep_hours: float = Field(default=24, ge=0)
+    igs_archive: str = BKG_ARCHIVE
 
 
 class Settings(BaseSettings):
@@ -75,6 +93,8 @@ class Settings(BaseSettings):
     simulate: bool = True  # while there is no source, and no real data
     ntrip_user: str = ""
     ntrip_password: Annotated[SecretStr, BeforeValidator(_text)] = SecretStr("")
+    serial_baud: int = Field(default=38_400, ge=1200, le=4_000_000)
+    enable_sfrbx: bool = False
     state: Path | None = None
     time: Moment | None = None
     location: Annotated[LocationOption | None, NoDecode] = None
@@ -89,25 +109,40 @@ class Settings(BaseSettings):
     stp: OptionalEndpoint = None
     stp_name: str = Field(default="smlc", min_length=1, max_length=64)
     cells: Path | None = None
-    log_level: Literal["debug", "info", "warning", "error"] = "info"
-    log_format: Literal["text", "json"] = "text"
+    log_level: Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(_lower)] = (
+        "info"
+    )
+    log_format: Annotated[Literal["text", "json"], BeforeValidator(_lower)] = "text"
     log_subscribers: bool = False
     feeds: FeedSettings = FeedSettings()
-    assistance: AssistanceSettings = AssistanceSettings()
+    assistance: Annotated[AssistanceSettings, BeforeValidator(_lower_names)] = AssistanceSettings()
     limits: LimitSettings = LimitSettings()
-    bsc: BscSettings = BscSettings()
+    bsc: Annotated[BscSettings, BeforeValidator(_lower_names)] = BscSettings()
 
 
 def load_settings(path: Path | None, **flags: Any) -> Settings:
     """Flags that are None or empty were not given."""
     given = {name: value for name, value in flags.items() if value not in (None, [])}
     try:
-        values = _overlay(_read_toml(path) if path else {}, EnvSettingsSource(Settings)())
-        return Settings(**_overlay(values, given))
+        from_file = _read_toml(path) if path else {}
+        given = _overlay(EnvSettingsSource(Settings)(), given)
+        settings = Settings(**_overlay(from_file, given))
     except ValidationError as error:
         raise ConfigError(describe_invalid(error)) from None
     except SettingsError as error:
         raise ConfigError(f"environment: {error}") from None
+    folder = path.parent if path and "source" not in given else Path()
+    sources = tuple(_igs_or_path(source, folder) for source in settings.source)
+    return (
+        settings if sources == settings.source else settings.model_copy(update={"source": sources})
+    )
+
+
+def _igs_or_path(source: str, folder: Path) -> str:
+    """A file or folder that has the name of the public archive is what is meant by it."""
+    if source.lower() != IGS:
+        return source
+    return str((folder / source).absolute()) if (folder / source).exists() else IGS
 
 
 def _overlay(under: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
@@ -129,7 +164,7 @@ def _read_toml(path: Path) -> dict[str, Any]:
     sources = values.get("source", [])
     if isinstance(sources, str | list):
         listed = [sources] if isinstance(sources, str) else sources
-        values["source"] = [_beside(path, source) for source in listed]
+        values["source"] = [s if _lower(s) == IGS else _beside(path, s) for s in listed]
     for name in values.keys() & {"state", "cells", "tls_certificate", "tls_key"}:
         values[name] = _beside(path, values[name])
     return values
@@ -139,6 +174,9 @@ def _beside(config: Path, source: Any) -> Any:
     """A relative path in the file is relative to the file."""
     is_path = isinstance(source, str) and "://" not in source
     try:
-        return str(config.parent / Path(source).expanduser()) if is_path else source
+        if not is_path:
+            return source
+        path = config.parent / Path(source).expanduser()
+        return f"./{path}" if str(path).lower() == IGS else str(path)
     except (RuntimeError, ValueError):
         raise ConfigError(f"{config}: {source!r:.80} names no known home folder") from None

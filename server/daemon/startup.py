@@ -12,24 +12,33 @@ from ..clock import Clock
 from ..feeds.batch import FeedError
 from ..feeds.simulated import simulated_records
 from ..feeds.sources.files import FileSource
+from ..feeds.sources.igs import IGS, IGS_FILES
 from ..feeds.sources.ntrip import NtripSource, Position
 from ..feeds.sources.polled import PolledSource
 from ..feeds.sources.remote import Remote
+from ..feeds.sources.serial_port import SerialSource, is_serial_port
 from ..feeds.sources.source import Source, SourceError, Timing, describe
-from ..feeds.sources.streams import StreamSource
+from ..feeds.sources.streams import StreamSource, TcpSource
 from ..gnss.time import HOUR
 from ..store.database import Database, StateError
 from ..store.store import Store
 from .config import ConfigError, Settings
 from .store_writer import StoreWriter
+from .variables import misspelt_variables
 
 log = logging.getLogger("smlc")
 
 
+class _IgsFile(PolledSource):
+    """One of the files that `igs` stands for."""
+
+
 def open_daemon(settings: Settings) -> tuple[Service, StoreWriter]:
     """Nothing is asked of the network until the writer runs."""
+    for warning in misspelt_variables(settings):
+        log.warning("%s", warning)
     try:
-        sources = [_source(text, settings) for text in dict.fromkeys(settings.source)]
+        sources = [s for text in dict.fromkeys(settings.source) for s in _sources(text, settings)]
     except SourceError as error:
         raise ConfigError(str(error)) from None
     store = Store(simulated_records if settings.simulate and not sources else None)
@@ -63,7 +72,11 @@ def open_service(settings: Settings) -> tuple[Service, StoreWriter]:
                 asyncio.run(source.poll(writer))
             except (SourceError, FeedError) as error:
                 cause = source.without_secrets(str(error))
-                raise ConfigError(f"{source.report.name}: {cause}") from None
+                # The files of the public archive stand in for each other, as far as they can.
+                others = [s for s in writer.sources if isinstance(s, _IgsFile) and s is not source]
+                if not isinstance(source, _IgsFile) or all(s.report.failures for s in others):
+                    raise ConfigError(f"{source.report.name}: {cause}") from None
+                source.report.failed(cause)
     return service, writer
 
 
@@ -75,14 +88,28 @@ def load_cells(table: CellTable, settings: Settings, service: Service) -> None:
     service.cells = table.locate if settings.cells else None
 
 
-def _source(text: str, settings: Settings) -> Source:
+def _sources(text: str, settings: Settings) -> list[Source]:
     feeds = settings.feeds
     timing = Timing(feeds.poll_seconds, feeds.watch_seconds, feeds.silence_seconds)
+    if text != IGS:
+        return [_source(text, settings, timing)]
+    if not feeds.igs_archive.lower().startswith(("http://", "https://")):
+        raise SourceError("feeds.igs_archive must begin with http:// or https://")
+    archive = Remote.parse(feeds.igs_archive)
+    return [
+        _IgsFile(replace(archive, path=f"{archive.path.rstrip('/')}/{path}"), timing, hours_back)
+        for path, hours_back in IGS_FILES
+    ]
+
+
+def _source(text: str, settings: Settings, timing: Timing) -> Source:
     if "://" not in text:
-        return FileSource(Path(text), timing)
+        if is_serial_port(path := Path(text)):
+            return SerialSource(path, timing, settings.serial_baud, settings.enable_sfrbx)
+        return FileSource(path, timing)
     remote = Remote.parse(text)
     if remote.scheme == "tcp":
-        return StreamSource(remote, timing)
+        return TcpSource(remote, timing)
     if remote.scheme in ("http", "https"):
         return PolledSource(remote, timing)
     # A URL that names another user must not get this one's password.

@@ -1,5 +1,4 @@
 from contextlib import closing
-from pathlib import Path
 
 import pytest
 
@@ -65,10 +64,3 @@ def test_a_recording_stays_in_the_state_but_not_what_has_left_a_folder(tmp_path,
         with closing(writer):
             writer.store.prune(NOON + WEEK, DAY)
             assert len(trusted(writer.store)) == expected
-
-
-def test_the_example_for_the_public_archive_is_valid():
-    settings = load_settings(Path(__file__).parents[2] / "config" / "igs-bkg.toml")
-    service, writer = open_daemon(settings)
-    assert [source.report.kind for source in writer.sources] == ["url"]
-    assert not service.store.current.simulated

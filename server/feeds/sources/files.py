@@ -1,6 +1,7 @@
 """A file or a folder, watched by looking: that works on network shares and in containers too."""
 
 import asyncio
+import logging
 import os
 import stat
 from collections.abc import Iterator
@@ -17,6 +18,8 @@ from ..stream.decoder import StreamDecoder
 from ..stream.framing import RTCM, UBX, Framer
 from ..unpack import MAX_UNPACKED
 from .source import Report, Sink, Source, Timing, describe
+
+log = logging.getLogger("smlc")
 
 _UNFINISHED = (".part", ".partial", ".tmp", ".crdownload", "~")
 _PATIENCE = 3  # looks at a file that keeps changing, before it is read as it is
@@ -52,6 +55,8 @@ class FileSource(Source):
 
     def load(self, now: GpsTime) -> Iterator[Batch]:
         """What is there at the start. A folder may hold other files; a named file must be good."""
+        if self._path.is_fifo():
+            log.info("%s: reading the pipe until its writer closes it", self._path)
         self._files = {path: _File(found, read=found) for path, found in self._scan().items()}
         for path, file in self._files.items():
             try:
@@ -159,11 +164,11 @@ def _content(path: Path) -> bytes:
 
 def _appended(path: Path, file: _File) -> bytes | None:
     """None if it is no longer the log that was read."""
-    with path.open("rb") as log:
-        log.seek(file.offset - len(file.ending))
-        if log.read(len(file.ending)) != file.ending:
+    with path.open("rb") as opened:
+        opened.seek(file.offset - len(file.ending))
+        if opened.read(len(file.ending)) != file.ending:
             return None
-        added = log.read(_TAIL_STEP)
+        added = opened.read(_TAIL_STEP)
     # A compressed log cannot be joined in the middle.
     return added if file.decoder or not added or _has_frames(file.ending) else None
 

@@ -4,6 +4,7 @@ import asyncio
 import re
 import time
 from collections.abc import AsyncGenerator, AsyncIterator
+from contextlib import suppress
 from datetime import UTC, datetime
 from functools import reduce
 from operator import xor
@@ -11,18 +12,22 @@ from typing import NamedTuple
 from urllib.parse import quote
 
 from .remote import Remote
+from .retries import least_wait
 from .source import SourceError, Timing
-from .streams import READ_SIZE, StreamSource, until_closed
+from .streams import READ_SIZE, TcpSource, until_closed
 
 _STATUS = re.compile(r"(ICY|SOURCETABLE|HTTP/1\.[01]) (\d{3})\b")
 _CHUNK_SIZE = re.compile(rb"([0-9A-Fa-f]{1,8})[ \t]*(;.*)?")
 _MAX_HEADERS = 100
 _GGA_INTERVAL = 10.0  # s
+_REFUSAL_HEADERS_WAIT = 1.0  # s; an old caster may send its status line alone, and stay connected
 _NO_MOUNT = "the caster does not have this mount point"
 _REFUSALS = {
     "401": "the caster refuses the user name or password",
     "403": "the caster refuses this user the mount point",
     "404": _NO_MOUNT,
+    "407": "a proxy on the way to the caster wants a user name and password",
+    "429": "the caster says that it is asked too often",
 }
 
 
@@ -36,15 +41,16 @@ class _NotUnderstood(SourceError):
     """The other version of the protocol may fare better."""
 
 
-class NtripSource(StreamSource):
+class NtripSource(TcpSource):
     def __init__(self, remote: Remote, timing: Timing, position: Position | None) -> None:
         super().__init__(remote, timing)
         self._position = position
         self._versions = [2, 1]
 
-    def silence_message(self) -> str:
-        hint = "; if the caster waits for a position, give --location"
-        return super().silence_message() + ("" if self._position else hint)
+    def advice(self, *, is_recognised: bool) -> str:
+        if is_recognised or self._position:
+            return ""
+        return "if the caster waits for a position, give --location"
 
     async def chunks(self) -> AsyncGenerator[bytes, None]:
         for version in list(self._versions):
@@ -65,7 +71,8 @@ class NtripSource(StreamSource):
 
     def _request(self, version: int) -> bytes:
         remote = self.remote
-        headers = {"Host": remote.authority, "User-Agent": "NTRIP smlc", **remote.authorization}
+        headers = {"Host": remote.authority, "User-Agent": "NTRIP smlc", "Accept": "*/*"}
+        headers |= remote.authorization
         if version == 2:
             headers |= {"Ntrip-Version": "Ntrip/2.0", "Connection": "close"}
             if self._position:
@@ -108,21 +115,36 @@ async def _read_reply(reader: asyncio.StreamReader) -> bool:
     if protocol == "SOURCETABLE":
         raise SourceError(_NO_MOUNT)
     if code != "200":
-        kind = _NotUnderstood if code in ("400", "501", "505") else SourceError
-        raise kind(_REFUSALS.get(code, f"the caster answers with status {code}"))
+        cause = _REFUSALS.get(code, f"the caster answers with status {code}")
+        if code in ("400", "501", "505"):
+            raise _NotUnderstood(cause)
+        raise SourceError(cause, least_wait(int(code), await _retry_after(reader)))
     if protocol == "ICY":  # no empty line need follow; the decoder skips any headers that do
         return False
-    headers = {}
-    for _ in range(_MAX_HEADERS):
-        name, _colon, value = (await _line(reader)).lower().partition(b":")
-        if not name:
-            break
-        headers[name.strip()] = value.strip()
+    headers = {name: value async for name, value in _headers(reader)}
     if b"sourcetable" in headers.get(b"content-type", b""):
         raise SourceError(_NO_MOUNT)
     if b"html" in headers.get(b"content-type", b""):
         raise SourceError("the caster answers with a web page, perhaps to log in")
     return b"chunked" in headers.get(b"transfer-encoding", b"")
+
+
+async def _headers(reader: asyncio.StreamReader) -> AsyncIterator[tuple[bytes, bytes]]:
+    """In lower case."""
+    for _ in range(_MAX_HEADERS):
+        name, _colon, value = (await _line(reader)).lower().partition(b":")
+        if not name:
+            return
+        yield name.strip(), value.strip()
+
+
+async def _retry_after(reader: asyncio.StreamReader) -> str:
+    with suppress(OSError, SourceError):  # the refusal counts, however it ends
+        async with asyncio.timeout(_REFUSAL_HEADERS_WAIT):
+            async for name, value in _headers(reader):
+                if name == b"retry-after":
+                    return value.decode("latin-1")
+    return ""
 
 
 async def _line(reader: asyncio.StreamReader) -> bytes:

@@ -2,16 +2,16 @@
 
 import asyncio
 import logging
-import random
 import time
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, NoReturn, Protocol
 
 from ...gnss.time import GpsTime
 from ..batch import Batch, FeedError
+from .retries import retry_delays
 
 log = logging.getLogger("smlc")
 
@@ -21,6 +21,10 @@ _REMEMBERED = 4096  # losses, so that a file which is read again does not count 
 
 class SourceError(Exception):
     """A source cannot deliver. The message says why, and holds no credentials."""
+
+    def __init__(self, message: str, wait: float = 0) -> None:
+        super().__init__(message)
+        self.wait = wait  # the fewest seconds before the next try
 
 
 class Timing(NamedTuple):
@@ -115,23 +119,20 @@ class Source(ABC):
 
     async def run(self, sink: Sink) -> NoReturn:
         """Delivers until cancelled, whatever happens."""
-        delays = retry_delays(self.timing)
+        first, longest = self.timing.first_retry, self.timing.longest_retry
+        delays = retry_delays(first, longest)
         while True:
+            began = time.monotonic()
             try:
                 await self.follow(sink)
             except Exception as error:
-                if self.report.state == "ok":
-                    delays = retry_delays(self.timing)
-                self.report.failed(self.without_secrets(describe(error)))
-            await asyncio.sleep(next(delays))
-
-
-def retry_delays(timing: Timing) -> Iterator[float]:
-    """Doubling, with jitter so that the clients of one failed caster do not return together."""
-    ceiling = timing.first_retry
-    while True:
-        yield random.uniform(ceiling / 2, ceiling)
-        ceiling = min(2 * ceiling, timing.longest_retry)
+                # A peer that delivers a little and closes must not be asked again at once.
+                if self.report.state == "ok" and time.monotonic() - began >= longest:
+                    delays = retry_delays(first, longest)
+                wait = error.wait if isinstance(error, SourceError) else 0
+                until = f"; it is left alone for {wait:.0f} s" if wait else ""
+                self.report.failed(self.without_secrets(describe(error)) + until)
+            await asyncio.sleep(wait + next(delays))
 
 
 def describe(error: Exception) -> str:

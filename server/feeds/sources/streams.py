@@ -1,20 +1,114 @@
 """RTCM 3 or UBX over a connection that stays open."""
 
 import asyncio
+import re
 import ssl
+from abc import abstractmethod
 from collections.abc import AsyncGenerator, AsyncIterator
 from contextlib import aclosing, asynccontextmanager
 from typing import NoReturn
 
+from ...gnss.ephemeris import Ephemeris
+from ...gnss.time import GpsTime
+from ..batch import Batch
 from ..stream.decoder import StreamDecoder
+from ..stream.framing import RTCM, UBX
 from .remote import Remote
 from .source import Report, Sink, Source, SourceError, Timing
 
 READ_SIZE = 2**14
 Connection = tuple[asyncio.StreamReader, asyncio.StreamWriter]
 
+_FRAME = f"{RTCM} or {UBX} frame"
+_NEEDED = {
+    RTCM: "an ephemeris message (1019, 1020, 1042, 1044, 1045 or 1046),"
+    " or MSM4 to MSM7 with 1005 or 1006",
+    UBX: "UBX-RXM-SFRBX, from a receiver that tracks satellites",
+}
+_NMEA_SENTENCE = re.compile(rb"\$[A-Z]{4,5},[ -~]*\*[0-9A-F]{2}\r?\n")
+_SAMPLE = 512  # octets; an NMEA sentence has at most 82
+
+
+class _Contents:
+    """What has come over one connection."""
+
+    def __init__(self, now: GpsTime, patience: float) -> None:
+        self.format = ""
+        self.last_octets = b""
+        # Both as of the last octets.
+        self.is_usable = False
+        self.is_overdue = False
+        self._decoder = StreamDecoder()
+        self._patience = patience
+        self._first_due = now + patience
+        self._usable_until = 0.0
+
+    def decode(self, chunk: bytes, now: GpsTime) -> Batch:
+        batch = self._decoder.feed(chunk, now)
+        self.format, self.last_octets = batch.format, (self.last_octets + chunk)[-_SAMPLE:]
+        if batch.records:
+            # A repeated ephemeris gives no record, so none is due until the last one expires.
+            ends = [r.valid_until for r in batch.records if isinstance(r, Ephemeris)]
+            self._usable_until = max(self._usable_until, now + self._patience, *ends)
+        self.is_usable = now < self._usable_until
+        self.is_overdue = not self.is_usable and now >= self._first_due
+        return batch
+
+    def held_and_needed(self) -> str:
+        """For a stream with nothing usable. Empty if it is in no known protocol."""
+        if self.format:
+            needed = ", or ".join(_NEEDED[protocol] for protocol in self.format.split(", "))
+            return f"it holds {self.format}, but no usable message: it needs {needed}"
+        if _NMEA_SENTENCE.search(self.last_octets):
+            return f"it holds NMEA, which has no navigation data: it needs {_NEEDED[UBX]}"
+        return ""
+
 
 class StreamSource(Source):
+    @abstractmethod
+    def chunks(self) -> AsyncGenerator[bytes, None]:
+        """Opens a connection, and gives its octets until it is closed."""
+
+    def advice(self, *, is_recognised: bool) -> str:
+        """What to try when nothing usable comes, in a known protocol or in none."""
+        return ""
+
+    async def follow(self, sink: Sink) -> NoReturn:
+        contents = _Contents(sink.now(), self.timing.silence)
+        try:
+            await self._deliver(contents, sink)
+        except TimeoutError:
+            missing = _FRAME if contents.last_octets.strip() else "data"
+            cause = f"no {missing} for {self.timing.silence:g} s"
+        else:
+            cause = "the connection was closed"
+            cause += "" if contents.format else f" before any {_FRAME}"
+        diagnosis = "" if contents.is_usable else self._diagnosis(contents)
+        raise SourceError(f"{cause}; {diagnosis}" if diagnosis else cause)
+
+    async def _deliver(self, contents: _Contents, sink: Sink) -> None:
+        silence, loop, was_overdue = self.timing.silence, asyncio.get_running_loop(), False
+        async with asyncio.timeout(silence) as limit, aclosing(self.chunks()) as new:
+            async for chunk in new:
+                batch = await asyncio.to_thread(contents.decode, chunk, sink.now())
+                if not batch.format:  # a peer that only chatters is as good as silent
+                    continue
+                limit.reschedule(None)
+                await sink.take(batch, self.report)
+                if contents.is_usable:
+                    self.report.works()
+                elif contents.is_overdue and not was_overdue:
+                    # It stays connected, since the data may yet begin.
+                    self.report.failed(self._diagnosis(contents))
+                was_overdue = contents.is_overdue
+                limit.reschedule(loop.time() + silence)
+
+    def _diagnosis(self, contents: _Contents) -> str:
+        held = contents.held_and_needed()
+        return "; ".join(filter(None, (held, self.advice(is_recognised=bool(held)))))
+
+
+class TcpSource(StreamSource):
     """A bare TCP stream. A subclass may put a protocol around it."""
 
     def __init__(self, remote: Remote, timing: Timing) -> None:
@@ -23,28 +117,6 @@ class StreamSource(Source):
 
     def without_secrets(self, text: str) -> str:
         return self.remote.without_secrets(text)
-
-    async def follow(self, sink: Sink) -> NoReturn:
-        decoder, loop = StreamDecoder(), asyncio.get_running_loop()
-        try:
-            async with (
-                asyncio.timeout(self.timing.silence) as limit,
-                aclosing(self.chunks()) as new,
-            ):
-                async for chunk in new:
-                    batch = await asyncio.to_thread(decoder.feed, chunk, sink.now())
-                    if batch.format:  # a peer that only chatters is as good as silent
-                        limit.reschedule(None)
-                        await sink.take(batch, self.report)
-                        self.report.works()
-                        limit.reschedule(loop.time() + self.timing.silence)
-        except TimeoutError:
-            raise SourceError(self.silence_message()) from None
-        early = "" if self.report.state == "ok" else " before any RTCM 3 or UBX frame"
-        raise SourceError(f"the connection was closed{early}")
-
-    def silence_message(self) -> str:
-        return f"no data for {self.timing.silence:g} s"
 
     async def chunks(self) -> AsyncGenerator[bytes, None]:
         async with self.connected() as (reader, _):

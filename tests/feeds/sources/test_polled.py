@@ -1,5 +1,6 @@
 import asyncio
 import gzip
+from base64 import b64decode
 from contextlib import asynccontextmanager
 from datetime import UTC, datetime
 
@@ -13,7 +14,16 @@ from smlc.feeds.sources.polled import PolledSource, dated
 from smlc.feeds.sources.remote import Remote
 from smlc.feeds.sources.source import SourceError
 from smlc.gnss.time import HOUR
-from tests.feeds.sources.following import NOON, QUICK, following, keeper_at, satellites, until
+from tests.feeds.sources.following import (
+    NOON,
+    QUICK,
+    following,
+    keeper_at,
+    peer,
+    replying,
+    satellites,
+    until,
+)
 from tests.store.tracks import rinex, track
 
 G05 = gzip.compress(rinex(track("G05")))
@@ -80,6 +90,73 @@ async def test_the_day_changes_before_the_archive_does():
         with pytest.raises(SourceError, match="HTTP 404 Not Found for 072"):
             await source.poll(keeper_at(NOON + 15 * HOUR))
         assert asked == ["072"]
+
+
+@pytest.mark.parametrize(
+    "today",
+    [
+        {"status": 403},
+        {"status": 204},
+        {"body": b""},
+        {"body": gzip.compress(b"")},
+        {"body": rinex(track("G06")).partition(b"G06")[0]},
+        {"text": "<html>Not found"},
+    ],
+    ids=["403", "204", "empty", "empty and packed", "only a header", "a web page"],
+)
+async def test_a_day_that_has_just_begun_is_no_fault_until_later(today):
+    async def answer(request):
+        return web.Response(**today if request.path == "/072" else {"body": G05})
+
+    async with archive(answer, "/{ddd}") as source:
+        await source.poll(writer := keeper_at(NOON + 12 * HOUR))
+        assert (satellites(writer), source.report.state) == ({"G05"}, "ok")
+        with pytest.raises(SourceError):
+            await source.poll(keeper_at(NOON + 15 * HOUR))
+
+
+async def test_a_server_that_asks_for_a_pause_is_not_asked_for_the_next_file():
+    requests = []
+    async with peer(replying(b"HTTP/1.0 503 Busy\r\nRetry-After: 70\r\n\r\n", requests)) as address:
+        with pytest.raises(SourceError, match="HTTP 503") as refusal:
+            await PolledSource(Remote.parse(f"http://{address}/{{hh}}"), QUICK).poll(keeper_at())
+    assert (refusal.value.wait, len(requests)) == (70, 1)
+
+
+@pytest.mark.parametrize(("login", "sent"), [("ann:hunter2@", b"ann:hunter2"), ("", b"bob:netrc")])
+async def test_the_login_of_a_url_outranks_netrc_and_goes_to_no_other_server(
+    login, sent, tmp_path, monkeypatch
+):
+    (tmp_path / "netrc").write_text("machine 127.0.0.1 login bob password netrc")
+    monkeypatch.setenv("NETRC", str(tmp_path / "netrc"))
+    logins = []
+
+    async def answer(request):
+        logins.append(b64decode(request.headers["Authorization"].split()[1]))
+        if target := {"/nav": "/moved", "/moved": other.make_url("/file")}.get(request.path):
+            raise web.HTTPFound(target)
+        return web.Response(body=G05)
+
+    async with RawTestServer(answer) as other, archive(answer, login=login) as source:
+        await source.poll(keeper_at())
+        assert logins == [sent, sent, b"bob:netrc"]
+        (tmp_path / "netrc").write_text("machine 127.0.0.1 login b:ob password netrc")
+        with pytest.raises(SourceError, match=r"the login in \.netrc"):
+            await source.poll(keeper_at())
+
+
+@pytest.mark.parametrize("scheme", ["http", "https"])
+async def test_a_fault_of_the_proxy_is_blamed_on_the_proxy(scheme, monkeypatch):
+    source = PolledSource(Remote.parse(f"{scheme}://127.0.0.1:1/nav"), QUICK)
+    async with peer(replying(b"HTTP/1.0 407 No\r\n\r\n")) as proxy:
+        monkeypatch.setenv(f"{scheme}_proxy", f"http://ann:hunter2@{proxy}")
+        monkeypatch.setenv("no_proxy", "")
+        with pytest.raises(SourceError, match=r"the proxy .* user name and password") as refusal:
+            await source.poll(keeper_at())
+    assert refusal.value.wait == 900
+    assert "hunter2" not in str(refusal.value)
+    with pytest.raises(SourceError, match="the proxy cannot be reached"):
+        await source.poll(keeper_at())
 
 
 async def never(request):

@@ -1,43 +1,45 @@
 import asyncio
+import re
 import socket
 import ssl
 import subprocess
 from contextlib import asynccontextmanager
 from datetime import datetime
-from itertools import islice
 
 import pynmeagps
 import pytest
 
 from smlc.feeds.sources.ntrip import NtripSource, Position, gga
 from smlc.feeds.sources.remote import Remote
-from smlc.feeds.sources.source import SourceError, Timing, retry_delays
-from smlc.feeds.sources.streams import StreamSource
+from smlc.feeds.sources.source import SourceError
+from smlc.feeds.sources.streams import TcpSource
+from smlc.gnss.frames.parity import crc24q
 from smlc.gnss.satellites import Signal
-from smlc.gnss.time import GPST
+from smlc.gnss.time import GPST, HOUR
 from tests.feeds.generated_streams import NOON, rtcm, simulated, ubx
-from tests.feeds.sources.following import QUICK, following, keeper_at, peer, satellites, until
+from tests.feeds.sources.following import (
+    NAV_PVT,
+    NMEA,
+    QUICK,
+    following,
+    keeper_at,
+    peer,
+    replying,
+    satellites,
+    until,
+)
 from tests.outside import in_own_network, program, recording
 from tests.serving import recorded_batch
 from tests.store.tracks import trusted
 
 DATA = rtcm(simulated("G05")) + rtcm(simulated("E11"))
+ANTENNA = bytes.fromhex("d300053ef0000000")  # message 1007
+ANTENNA += crc24q(ANTENNA).to_bytes(3)
 CHUNKED = b"HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n"
 
 
 def ntrip(address, position=None, timing=QUICK, scheme="ntrip"):
     return NtripSource(Remote.parse(f"{scheme}://ann:hunter2@{address}/EPH"), timing, position)
-
-
-def replying(reply, requests=None):
-    async def converse(reader, writer):
-        request = await reader.readuntil(b"\r\n\r\n")
-        if requests is not None:
-            requests.append(request.decode())
-        writer.write(reply(request) if callable(reply) else reply)
-        await writer.drain()
-
-    return converse
 
 
 async def outcome(source, writer=None):
@@ -64,7 +66,11 @@ async def test_each_form_of_reply(reply):
         assert await outcome(ntrip(address)) == ("the connection was closed", {"G05", "E11"})
     [request] = requests
     assert request.startswith("GET /EPH HTTP/1.1\r\n")
-    for header in ("Ntrip-Version: Ntrip/2.0", "Authorization: Basic YW5uOmh1bnRlcjI="):
+    for header in (
+        "Ntrip-Version: Ntrip/2.0",
+        "Authorization: Basic YW5uOmh1bnRlcjI=",
+        "Accept: */*",
+    ):
         assert f"\r\n{header}\r\n" in request
 
 
@@ -87,6 +93,10 @@ async def test_a_caster_that_knows_only_version_1_is_asked_so_from_then_on():
         (b"HTTP/1.1 503 Busy\r\n\r\n", "status 503"),
         (b"HTTP/1.1 200 OK\r\nContent-Type: text/html\r\n\r\n<html>", "a web page"),
         (b"ICY 200 OK\r\nlogin: ", "closed before any RTCM 3 or UBX frame"),
+        (b"ICY 200 OK\r\n" + NMEA, "it holds NMEA, .*: it needs UBX-RXM-SFRBX"),
+        (b"ICY 200 OK\r\n" + NAV_PVT, "it holds UBX, .*: it needs UBX-RXM-SFRBX"),
+        (b"ICY 200 OK\r\n" + ANTENNA, "it holds RTCM 3, .*: it needs an ephemeris message"),
+        (b"HTTP/1.1 407 Log in\r\n\r\n", "a proxy .* wants a user name and password"),
         (CHUNKED + b"nonsense\r\n", "chunks are damaged"),
         (b"SSH-2.0\r\n", "not NTRIP"),
         pytest.param(b"x" * 70_000, "does not end", id="endless"),
@@ -95,7 +105,36 @@ async def test_a_caster_that_knows_only_version_1_is_asked_so_from_then_on():
 )
 async def test_a_fault_is_named(reply, cause):
     async with peer(replying(reply)) as address:
-        assert cause in (await outcome(ntrip(address)))[0]
+        assert re.search(cause, (await outcome(ntrip(address)))[0])
+
+
+async def test_a_stream_is_ok_only_while_it_has_given_something_that_is_usable():
+    writer, states = keeper_at(), []
+    steps = [(0, ANTENNA), (6, ANTENNA), (7, ANTENNA), (8, DATA), (HOUR, DATA), (9 * HOUR, ANTENNA)]
+
+    class Scripted(TcpSource):
+        async def chunks(self):
+            for seconds, octets in steps:
+                writer.clock.set(NOON + seconds)
+                yield octets
+                states.append((self.report.state, self.report.failures))
+
+    source = Scripted(Remote.parse("tcp://127.0.0.1:1"), QUICK)
+    await outcome(source, writer)
+    assert states == [("starting", 0), *[("failing", 1)] * 2, *[("ok", 1)] * 2, ("failing", 2)]
+    assert "1019, 1020" in source.report.last_error
+
+
+async def test_a_stream_that_ends_is_not_blamed_for_what_it_held():
+    writer = keeper_at()
+
+    class Ending(TcpSource):
+        async def chunks(self):
+            yield DATA
+            writer.clock.set(NOON + 9 * HOUR)
+
+    source = Ending(Remote.parse("tcp://127.0.0.1:1"), QUICK)
+    assert (await outcome(source, writer))[0] == "the connection was closed"
 
 
 async def test_a_caster_that_waits_for_a_position():
@@ -148,7 +187,7 @@ async def test_a_satellite_that_failed_between_two_connections_is_known_to_be_ba
         writer.write(replies.pop(0))
 
     async with peer(converse) as address:
-        source, writer = StreamSource(Remote.parse(f"tcp://{address}"), QUICK), keeper_at()
+        source, writer = TcpSource(Remote.parse(f"tcp://{address}"), QUICK), keeper_at()
         for is_bad in (False, True):
             assert (await outcome(source, writer))[1] == {"G05", "E11"}
             sky = writer.store.current.sky(writer.now() + 1)
@@ -203,10 +242,3 @@ async def test_a_real_caster_that_is_killed_and_restarted(request):
         assert satellites(writer) == {"G05", "E11"}
         async with str2str(port, rtcm(simulated("R03"))):
             await until(lambda: "R03" in satellites(writer) and source.report.state == "ok")
-
-
-def test_retries_slow_down_to_a_limit_and_never_keep_step():
-    first, second = (list(islice(retry_delays(Timing()), 9)) for _ in range(2))
-    for delay, ceiling in zip(first, [1, 2, 4, 8, 16, 32, 60, 60, 60], strict=True):
-        assert ceiling / 2 <= delay <= ceiling
-    assert first != second
