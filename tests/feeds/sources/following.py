@@ -6,15 +6,10 @@ from contextlib import asynccontextmanager
 from smlc.clock import Clock
 from smlc.daemon.store_writer import StoreWriter
 from smlc.feeds.sources.source import Timing
-from smlc.feeds.stream.framing import ubx_checksum
 from smlc.store.store import Store
 from tests.feeds.generated_streams import NOON
 
 QUICK = Timing(poll=0.02, watch=0.01, silence=5, first_retry=0.01, longest_retry=0.04)
-# What a u-blox receiver sends before it is told to send RXM-SFRBX.
-NMEA = b"$GNGGA,,,,,,0,00,99.99,,,,,,*56\r\n"
-_NAV_PVT = b"\x01\x07\x5c\x00" + bytes(92)
-NAV_PVT = b"\xb5\x62" + _NAV_PVT + ubx_checksum(_NAV_PVT)
 
 
 def keeper_at(time=NOON):
@@ -45,17 +40,6 @@ async def following(*sources, time=NOON):
         task.cancel()
         await asyncio.wait([task])
         writer.close()
-
-
-def replying(reply, requests=None):
-    async def converse(reader, writer):
-        request = await reader.readuntil(b"\r\n\r\n")
-        if requests is not None:
-            requests.append(request.decode())
-        writer.write(reply(request) if callable(reply) else reply)
-        await writer.drain()
-
-    return converse
 
 
 @asynccontextmanager

@@ -14,16 +14,8 @@ from smlc.feeds.sources.polled import PolledSource, dated
 from smlc.feeds.sources.remote import Remote
 from smlc.feeds.sources.source import SourceError
 from smlc.gnss.time import HOUR
-from tests.feeds.sources.following import (
-    NOON,
-    QUICK,
-    following,
-    keeper_at,
-    peer,
-    replying,
-    satellites,
-    until,
-)
+from tests.feeds.sources.following import NOON, QUICK, following, keeper_at, peer, satellites, until
+from tests.feeds.sources.replies import replying
 from tests.store.tracks import rinex, track
 
 G05 = gzip.compress(rinex(track("G05")))

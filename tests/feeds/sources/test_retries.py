@@ -12,7 +12,8 @@ from smlc.feeds.sources.remote import Remote
 from smlc.feeds.sources.retries import least_wait, retry_delays
 from smlc.feeds.sources.source import Timing
 from tests.feeds.generated_streams import rtcm, simulated
-from tests.feeds.sources.following import keeper_at, peer, replying
+from tests.feeds.sources.following import keeper_at, peer
+from tests.feeds.sources.replies import replying
 
 ONE_FRAME = b"ICY 200 OK\r\n" + rtcm(simulated("G05"))
 

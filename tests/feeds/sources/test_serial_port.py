@@ -9,15 +9,8 @@ from smlc.daemon.startup import open_daemon, open_service
 from smlc.feeds.sources.serial_port import SerialSource, sfrbx_commands
 from smlc.feeds.sources.source import SourceError
 from tests.feeds.generated_streams import NOON, simulated, ubx
-from tests.feeds.sources.following import (
-    NAV_PVT,
-    NMEA,
-    QUICK,
-    following,
-    keeper_at,
-    satellites,
-    until,
-)
+from tests.feeds.sources.following import QUICK, following, keeper_at, satellites, until
+from tests.feeds.sources.replies import NAV_PVT, NMEA
 
 termios = pytest.importorskip("termios")
 

@@ -17,17 +17,8 @@ from smlc.gnss.frames.parity import crc24q
 from smlc.gnss.satellites import Signal
 from smlc.gnss.time import GPST, HOUR
 from tests.feeds.generated_streams import NOON, rtcm, simulated, ubx
-from tests.feeds.sources.following import (
-    NAV_PVT,
-    NMEA,
-    QUICK,
-    following,
-    keeper_at,
-    peer,
-    replying,
-    satellites,
-    until,
-)
+from tests.feeds.sources.following import QUICK, following, keeper_at, peer, satellites, until
+from tests.feeds.sources.replies import NAV_PVT, NMEA, replying
 from tests.outside import in_own_network, program, recording
 from tests.serving import recorded_batch
 from tests.store.tracks import trusted
