@@ -21,7 +21,10 @@ def serve(
     tcp: Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Listen for RRLP.")] = None,
     lb: Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Listen for BSCs.")] = None,
     stp: Annotated[
-        str | None, typer.Option(metavar="HOST:PORT", help="Reach BSCs through this STP.")
+        list[str] | None,
+        typer.Option(
+            metavar="[NAME@]HOST:PORT[/BSC]", help="Reach one BSC through an STP. May be repeated."
+        ),
     ] = None,
     cells: Cells = None,
     log_format: Annotated[str | None, typer.Option(help="text or json.")] = None,

@@ -58,8 +58,8 @@ class BscListeners:
             if settings.lb:
                 with binding(settings.lb):
                     bound["lb"] = Address(*await listen_lb(self.endpoint, *settings.lb, reuse_port))
-            if settings.stp:
-                link = keep_stp_link(self.endpoint, *settings.stp, settings.stp_name)
+            for address, name, bsc in settings.stp:
+                link = keep_stp_link(self.endpoint, *address, name or settings.stp_name, bsc)
                 tasks.append(asyncio.create_task(link))
             yield bound
         finally:

@@ -1,11 +1,12 @@
 """The configuration: flags override `SMLC_*` variables, which override the TOML file."""
 
 import json
+import re
 import tomllib
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import BeforeValidator, Field, SecretStr, ValidationError
+from pydantic import BeforeValidator, Field, PlainValidator, SecretStr, ValidationError
 from pydantic_settings import (
     BaseSettings,
     EnvSettingsSource,
@@ -19,6 +20,10 @@ from ..feeds.sources.igs import BKG_ARCHIVE, IGS
 from ..feeds.unpack import decode_text
 from ..handlers.connections.limits import LimitSettings
 from ..handlers.lb.settings import BscSettings
+from ..lb.address import parse_point_code
+from ..lb.errors import LbError
+
+_LONGEST_UNIT_NAME = 64
 
 
 class ConfigError(Exception):
@@ -42,11 +47,30 @@ def _address(value: Any) -> Address:
     return Address(host.strip("[]") or "127.0.0.1", int(port))
 
 
+class StpLink(NamedTuple):
+    address: Address
+    name: str | None  # our IPA unit name, unless it is `stp_name`
+    bsc: int | None  # the point code of the BSC that it serves
+
+
+def _stp_link(value: Any) -> StpLink:
+    if isinstance(value, StpLink):
+        return value
+    name, _, rest = str(value).strip().rpartition("@")
+    address, has_bsc, bsc = rest.partition("/")
+    if len(name) > _LONGEST_UNIT_NAME:
+        raise ValueError(f"an IPA unit name has at most {_LONGEST_UNIT_NAME} characters")
+    try:
+        return StpLink(_address(address), name or None, parse_point_code(bsc) if has_bsc else None)
+    except LbError as error:
+        raise ValueError(str(error)) from None
+
+
 def _several(value: Any) -> Any:
     """A variable holds a JSON list, or values with commas between them."""
     if not isinstance(value, str):
         return value
-    if value.lstrip().startswith("["):
+    if re.match(r'\s*\[\s*["\]]', value):  # and not an IPv6 address
         return json.loads(value)
     return [item.strip() for item in value.split(",") if item.strip()]
 
@@ -74,6 +98,7 @@ def _lower_names(table: Any) -> Any:
 
 Endpoint = Annotated[Address, NoDecode, BeforeValidator(_address)]
 OptionalEndpoint = Annotated[Endpoint | None, NoDecode]
+_StpLink = Annotated[StpLink, PlainValidator(_stp_link)]
 
 
 class FeedSettings(Model):
@@ -106,8 +131,8 @@ class Settings(BaseSettings):
     workers: int = Field(default=1, ge=1, le=256)
     tcp: OptionalEndpoint = None
     lb: OptionalEndpoint = None
-    stp: OptionalEndpoint = None
-    stp_name: str = Field(default="smlc", min_length=1, max_length=64)
+    stp: Annotated[tuple[_StpLink, ...], NoDecode, BeforeValidator(_several)] = ()
+    stp_name: str = Field(default="smlc", min_length=1, max_length=_LONGEST_UNIT_NAME)
     cells: Path | None = None
     log_level: Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(_lower)] = (
         "info"
@@ -131,6 +156,9 @@ def load_settings(path: Path | None, **flags: Any) -> Settings:
         raise ConfigError(describe_invalid(error)) from None
     except SettingsError as error:
         raise ConfigError(f"environment: {error}") from None
+    links = [(link.address, link.name or settings.stp_name) for link in settings.stp]
+    if len(set(links)) < len(links):
+        raise ConfigError("stp: links to one STP need different names, as in NAME@HOST:PORT")
     folder = path.parent if path and "source" not in given else Path()
     sources = tuple(_igs_or_path(source, folder) for source in settings.source)
     return (

@@ -129,8 +129,8 @@ class Pool:
             process = await asyncio.create_subprocess_exec(*command, pass_fds=[theirs.fileno()])
         channel = await Channel.over(ours)
         worker = _WorkerProcess(process, channel, asyncio.create_task(channel.serve(self)))
-        # An STP knows the SMLC by one name, so one worker holds that link.
-        settings = self._settings.model_copy(update={"stp": None} if index else {})
+        # An STP accepts each name once, so one worker holds all those links.
+        settings = self._settings.model_copy(update={"stp": ()} if index else {})
         snapshot = self._writer.store.current
         channel.send(notice("prepare", settings, snapshot.simulated))
         channel.send(notice("apply", Change(snapshot.series, snapshot.marks)))

@@ -69,3 +69,19 @@ async def test_with_no_data_a_pod_passes_its_probes_and_lb_answers_from_the_cell
     assert statuses == [200, 200, 503]
     answer = Call(Bsc(Bench(service, bsc={"rrlp": False})), apdu=TaLayer3(0)).last
     assert decode_shape(answer.location)["lat"] == pytest.approx(ESBC["lat"], abs=1e-3)
+
+
+def test_stp_links_are_given_as_one_text_or_as_several(monkeypatch):
+    def links(**flags):
+        return [(str(address), *rest) for address, *rest in load_settings(None, **flags).stp]
+
+    assert links(stp="[::1]:5000") == [("[::1]:5000", None, None)]
+    monkeypatch.setenv("SMLC_STP", "a@stp:5000/0.23.3, stp:5000/188")
+    assert links() == [("stp:5000", "a", 187), ("stp:5000", None, 188)]
+    for wrong, cause in (
+        (["stp:1", "smlc@stp:1"], "need different names"),
+        (["stp:1/9.9.9"], "not a point code"),
+        (["stp"], "HOST:PORT"),
+    ):
+        with pytest.raises(ConfigError, match=cause):
+            links(stp=wrong)

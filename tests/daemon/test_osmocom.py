@@ -5,6 +5,7 @@ has nothing but loopback.
 """
 
 import subprocess
+import sys
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -14,16 +15,15 @@ from tests.daemon.log_lines import logged
 from tests.outside import absent, program
 from tests.running import SMLC, environment
 
-CELLS = Path(__file__).parents[2] / "config/cells.csv"
-COMMON = """\
+CONFIG = Path(__file__).parents[2] / "config"
+CELLS = CONFIG / "cells.csv"
+STP = """\
 log stderr
  logging filter all 1
  logging color 0
  logging level set-all notice
-{levels}line vty
+line vty
  bind 127.0.0.1
-"""
-STP = """\
 cs7 instance 0
  point-code 0.23.2
  listen ipa 5000
@@ -35,24 +35,21 @@ cs7 instance 0
  as bsc ipa
   routing-key 0 0.23.3
   point-code override dpc 0.23.6
+ as smlc2 ipa
+  routing-key 0 0.23.7
+  point-code override dpc 0.23.4
+ as bsc2 ipa
+  routing-key 0 0.23.4
+  point-code override dpc 0.23.7
+ as intruder ipa
+  routing-key 0 0.23.5
+  point-code override dpc 0.23.6
  route-table system
+  update route 0.23.7 7.255.7 linkset smlc2
+  update route 0.23.4 7.255.7 linkset bsc2
+  update route 0.23.5 7.255.7 linkset intruder
   update route 0.23.6 7.255.7 linkset smlc
   update route 0.23.3 7.255.7 linkset bsc
-"""
-BSC = """\
-cs7 instance 0
- point-code 0.23.3
- asp bsc 5000 0 ipa
-  remote-ip 127.0.0.1
-  local-ip 127.0.0.1
- as bsc ipa
-  asp bsc
-  routing-key 0 0.23.3
-  point-code override dpc 0.23.6
-msc 0
- asp-protocol ipa
-smlc
- enable
 """
 
 
@@ -81,14 +78,16 @@ class Lab:
     def start(self, *command):
         return self._stack.enter_context(started(*self._inside, *command))
 
-    def osmocom(self, name, config, levels=""):
-        path = self._folder / f"{name}.cfg"
-        path.write_text(COMMON.format(levels=levels) + config)
-        return self.start(program(name), "-c", path)
+    def start_stp(self):
+        path = self._folder / "osmo-stp.cfg"
+        path.write_text(STP)
+        return self.start(program("osmo-stp"), "-c", path)
 
-    def simulate(self, *options):
-        command = [*self._inside, *SMLC, "simulate", "--lb", "127.0.0.1:5000", *options]
-        return subprocess.run(command, capture_output=True, text=True, env=environment())
+    def simulate(self, options):
+        """The process, which is still running."""
+        command = [*self._inside, *SMLC, "simulate", "--lb", "127.0.0.1:5000", *options.split()]
+        process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment())
+        return self._stack.enter_context(process)
 
 
 @pytest.fixture
@@ -97,25 +96,48 @@ def lab(tmp_path):
         yield Lab(stack, tmp_path)
 
 
-def test_whole_exchanges_run_through_osmo_stp_also_after_its_restart(lab):
-    stp = lab.osmocom("osmo-stp", STP)
-    server = lab.start(*SMLC, "serve", "--stp", "127.0.0.1:5000", "--cells", CELLS)
-    logged(server, "link up")
+def test_each_bsc_behind_osmo_stp_has_its_own_link_also_after_a_restart(lab):
+    stp = lab.start_stp()
+    links = "--stp", "127.0.0.1:5000/0.23.3", "--stp", "smlc2@127.0.0.1:5000"
+    server = lab.start(*SMLC, "serve", *links, "--cells", CELLS)
+    for _ in range(2):
+        logged(server, "link up")
     stp.terminate()
     stp.wait()
-    lab.osmocom("osmo-stp", STP)
-    logged(server, "link down")
-    logged(server, "link up")
-    result = lab.simulate("--handsets", "3", "--handover", "--timeout", "20")
-    assert result.returncode == 0, result.stdout
-    assert "(lb stp/0.23.3): fix" in logged(server, "procedure 3")
+    lab.start_stp()
+    for _ in range(2):
+        logged(server, "link up")
+
+    intruder = lab.simulate("--name intruder --point-code 0.23.5 --timeout 2")
+    assert "this STP link serves 0.23.3" in logged(server, "stp/0.23.5 refused (other_bsc)")
+    # Both number their connections from 1, and each checks that it gets its own handsets' fixes.
+    usual = "--handsets 3 --handover --timeout 20 --no-chart --systems gps"
+    in_esbjerg = lab.simulate(f"{usual} --location 55.49,8.46")
+    in_tokyo = lab.simulate(
+        f"{usual} --location 35.68,139.77 --cell 001-01-24-7 "
+        "--name bsc2 --point-code 0.23.4 --smlc-point-code 0.23.7"
+    )
+    for simulation in in_esbjerg, in_tokyo:
+        assert simulation.wait() == 0, simulation.stdout.read()
+    assert intruder.wait() == 1
+    peers = [logged(server, "): fix").partition("(lb ")[2][:10] for _ in range(6)]
+    assert sorted(peers) == ["stp/0.23.3"] * 3 + ["stp/0.23.4"] * 3
 
 
-def test_osmo_bsc_reports_its_lb_link_ready(lab):
-    program("osmo-bsc")
-    server = lab.start(*SMLC, "serve", "--lb", "127.0.0.1:5000")
+def test_an_mscs_request_goes_through_osmo_bsc_and_gets_the_cells_place(lab):
+    osmo_bsc = program("osmo-bsc")
+    server = lab.start(*SMLC, "serve", "--config", CONFIG / "osmo-bsc.toml")
+    msc = lab.start(sys.executable, Path(__file__).with_name("mock_msc.py"))
+    logged(msc, "listening")
     logged(server, "listening on lb")
-    bsc = lab.osmocom("osmo-bsc", BSC, " logging level lcs debug\n logging level reset info\n")
+    bsc = lab.start(osmo_bsc, "-c", CONFIG / "osmo-bsc.cfg")
     logged(bsc, "Lb link ready")
-    assert "lb bsc/0.23.3" in logged(server, "reset acknowledged")
-    assert "refused" not in server.log
+    logged(msc, "reset acknowledged")
+    print("ask", file=msc.stdin, flush=True)
+    answer = bytes.fromhex(logged(msc, "answer").split()[1])
+    # TS 48.008 3.2.2.64, with a point and a circle of TS 23.032 7.3.2
+    assert answer[2:6] == bytes([0x2D, 0x45, 8, 0x10])
+    lat, lon = int.from_bytes(answer[6:9]) * 90 / 2**23, int.from_bytes(answer[9:12]) * 360 / 2**24
+    assert (lat, lon) == pytest.approx((55.4936, 8.4568), abs=1e-4)
+    assert 3000 <= 10 * (1.1 ** answer[12] - 1) < 3300
+    assert "(lb bsc/0.23.3)" in logged(server, "procedure 1")

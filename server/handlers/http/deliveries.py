@@ -20,7 +20,7 @@ from .keys import FAULTS_ENABLED, SERVICE
 from .metrics import SEGMENTS
 from .parameters import read_object, take, with_location
 from .reading import BINARY, read_pdu
-from .slow_work import off_the_loop, off_the_loop_if_slow
+from .slow_work import has_large_body, off_the_loop, off_the_loop_if_slow
 
 PCAP = "application/vnd.tcpdump.pcap"
 _DRAFT = Dialect.DRAFT_R7
@@ -72,7 +72,8 @@ async def _reply(
 ) -> web.Response:
     if asked.model_fields_set and not request.app.get(FAULTS_ENABLED):
         return error_response(403, "faults_disabled", "faults are off: set SMLC_FAULTS=true")
-    if shown is _PLAIN[0] and options.dialect is not _DRAFT and not options.segment_seconds:
+    is_slow = options.dialect is _DRAFT or options.segment_seconds or has_large_body()
+    if shown is _PLAIN[0] and not is_slow:
         return _presented(request, await off_the_loop_if_slow(deliver, options), shown, asked)
     # The draft's fits take up to a second. A delivery that is built again for each segment, or
     # decoded to be shown or spoilt, is slow too.

@@ -13,6 +13,7 @@ from ...rrlp.session import Session
 from ..connections.work_queue import Timer
 from .endpoint import LbEndpoint
 from .location import LocationRequest
+from .served_bsc import ServedBsc
 
 log = logging.getLogger("smlc")
 
@@ -23,22 +24,30 @@ _CONGESTED = bssmap_le.encode(PerformLocationResponse(cause=LcsCause.CONGESTION)
 
 
 class Connections:
-    """`name` is the link's: the unit name of the peer, or of the STP behind which the BSCs are."""
+    """`name` is the peer's unit name, or "stp". Only a link to an STP has a `served` BSC."""
 
     def __init__(
-        self, endpoint: LbEndpoint, name: str, send: Callable[[sccp.Message], None]
+        self,
+        endpoint: LbEndpoint,
+        name: str,
+        send: Callable[[sccp.Message], None],
+        served: ServedBsc | None = None,
     ) -> None:
-        self.endpoint, self.name, self.send = endpoint, name, send
+        self.endpoint, self.name, self.send, self._served = endpoint, name, send, served
         self.by_reference: dict[int, Connection] = {}
         self._last_reference = 0
 
     def receive(self, message: sccp.Message) -> None:
         match message:
+            case sccp.Unitdata() | sccp.ConnectionRequest() if self._refuses(message):
+                pass
             case sccp.Unitdata():
                 self._on_unitdata(message)
             case sccp.ConnectionRequest():
                 self._on_request(message)
             case sccp.Data(destination) if connection := self.by_reference.get(destination):
+                if self._served:
+                    self._served.has_answered()
                 connection.receive(message.data, message.more)
             case sccp.Released(destination, source):
                 self.send(sccp.ReleaseComplete(source, destination))
@@ -53,6 +62,16 @@ class Connections:
     def drop_all(self, reason: str, cause: LcsCause | None) -> None:
         for connection in list(self.by_reference.values()):
             connection.drop(reason, cause)
+
+    def _refuses(self, message: sccp.Unitdata | sccp.ConnectionRequest) -> bool:
+        if not self._served:
+            return False
+        if not self._is_ours(message.called):
+            return True  # it may be from any BSC
+        if objection := self._served.objection(message):
+            peer = _peer_name(self.name, message.calling.point_code if message.calling else None)
+            self.endpoint.manager.report_refusal("lb", peer, "other_bsc", objection)
+        return objection is not None
 
     def _is_ours(self, called: Address) -> bool:
         """A BSC that shares its A link with Lb also calls the MSC on it."""

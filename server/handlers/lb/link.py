@@ -11,6 +11,7 @@ from ..connections.peer import Peer
 from ..connections.work_queue import Timer
 from .connections import Connections
 from .endpoint import LbEndpoint
+from .served_bsc import ServedBsc
 
 log = logging.getLogger("smlc")
 
@@ -24,14 +25,16 @@ async def listen_lb(
     return await endpoint.manager.listen(partial(Link, endpoint), host, port, reuse_port)
 
 
-async def keep_stp_link(endpoint: LbEndpoint, host: str, port: int, unit_name: str) -> None:
+async def keep_stp_link(
+    endpoint: LbEndpoint, host: str, port: int, unit_name: str, bsc: int | None = None
+) -> None:
     """Connects, and connects again whenever the link is lost. Ends when the server drains."""
     loop, wait = asyncio.get_running_loop(), _FIRST_RETRY
     while not endpoint.manager.draining:
         try:
             async with asyncio.timeout(endpoint.manager.limits.slow_seconds):
                 _, link = await loop.create_connection(
-                    partial(Link, endpoint, unit_name), host, port
+                    partial(Link, endpoint, unit_name, ServedBsc(bsc)), host, port
                 )
         except OSError as error:
             problem = error.strerror or str(error) or "no answer"
@@ -43,26 +46,29 @@ async def keep_stp_link(endpoint: LbEndpoint, host: str, port: int, unit_name: s
             else:
                 problem = f"it does not accept the name {unit_name!r}"
         if not endpoint.manager.draining:
-            log.warning("STP %s:%d: %s; trying again in %g s", host, port, problem, wait)
+            link_name = f"{unit_name}@{host}:{port}"
+            log.warning("STP %s: %s; trying again in %g s", link_name, problem, wait)
             await endpoint.manager.queue.pause(wait)
             wait = min(2 * wait, _LONGEST_RETRY)
 
 
 class Link(Peer[ipa.Frame]):
-    """`unit_name` is ours, and is given only where we are the client."""
+    """`unit_name` is ours. It and `served` are given only where we are an STP's client."""
 
     kind = "lb"
     connection_limit = "lb_links"
     most_unsent = 1 << 20
 
-    def __init__(self, endpoint: LbEndpoint, unit_name: str | None = None) -> None:
+    def __init__(
+        self, endpoint: LbEndpoint, unit_name: str | None = None, served: ServedBsc | None = None
+    ) -> None:
         limits = endpoint.manager.limits
         super().__init__(
             endpoint.manager, ipa.Deframer(limits.frame_octets), 2 * limits.procedures + 8
         )
         self.connections: Connections | None = None  # once the names are exchanged
         self.closed = asyncio.Event()
-        self._endpoint, self._unit_name = endpoint, unit_name
+        self._endpoint, self._unit_name, self._served = endpoint, unit_name, served
         self._nameless = Timer(endpoint.manager.queue)
         self._pinged = False
 
@@ -112,7 +118,7 @@ class Link(Peer[ipa.Frame]):
         if isinstance(answer, ipa.IdentityAck) and not self.connections:
             given = message.name if isinstance(message, ipa.IdentityResponse) else ""
             name = "stp" if is_client else given[:_LONGEST_NAME] or self.name
-            self.connections = Connections(self._endpoint, name, self._send)
+            self.connections = Connections(self._endpoint, name, self._send, self._served)
             self._nameless.clear()
             log.info("lb %s: link up with %s", name, self.name)
 

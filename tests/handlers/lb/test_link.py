@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from smlc.handlers.lb.link import keep_stp_link
+from smlc.handlers.lb.link import Link, keep_stp_link
+from smlc.handlers.lb.served_bsc import ServedBsc
 from smlc.lb import bsslap, bssmap_le, ipa, sccp
 from smlc.lb.address import Address
 from smlc.lb.elements import LcsCause
@@ -13,12 +14,13 @@ from smlc.monitoring.procedure_log import ProcedureLog
 from tests.handlers.lb.peers import BSC, CELL, SMLC, Bsc, Call
 from tests.judges import pycrate
 from tests.serving import simulated_service
-from tests.wires import Bench, Timers
+from tests.wires import Bench, Timers, Wire
 
 SERVICE = simulated_service()
 # As osmo-bsc sends it, and as it accepts it.
 RESET = bytes.fromhex("0016fd 090003070b 0443be00fc 0443bb00fa 06000430040120")
 RESET_ACK = bytes.fromhex("0013fd 090003070b 0443bb00fa 0443be00fc 03000131")
+OTHER_BSC = Address(188, 250)
 PING, PONG = bytes.fromhex("0001fe00"), bytes.fromhex("0001fe01")
 REQUEST = bssmap_le.encode(bssmap_le.PerformLocationRequest(CELL))
 
@@ -172,6 +174,38 @@ def test_damaged_messages_never_fault_the_server(caplog):
 
     replay()
     assert not [record for record in caplog.records if record.levelno >= logging.ERROR]
+
+
+class BehindStp(Bsc):
+    """All that the server sends on this link reaches one BSC, whoever it is meant for."""
+
+    def __init__(self, bench, point_code=None):
+        Wire.__init__(self, bench, Link(bench.endpoint, "smlc", ServedBsc(point_code)))
+        self.frames = []
+        self.exchange(ipa.control_frame(ipa.IdentityAck()))
+
+
+@pytest.mark.parametrize("point_code", [None, BSC.point_code])
+def test_another_bsc_on_an_stp_link_is_logged_and_gets_no_answer(bench, caplog, point_code):
+    bench.manager.observers.append(ProcedureLog(bench.timers.time))
+    stp = BehindStp(bench, point_code)
+    if point_code is None:
+        assert stp.exchange(RESET) == [RESET_ACK]
+    assert stp.send(sccp.ConnectionRequest(1, SMLC, OTHER_BSC, REQUEST)) == []
+    assert stp.send(sccp.ConnectionRequest(2, Address(190, 254), OTHER_BSC, REQUEST)) == []
+    assert stp.send(sccp.Unitdata(SMLC, OTHER_BSC, RESET[-6:])) == []
+    assert "stp/0.23.4 refused (other_bsc): this STP link serves 0.23.3" in caplog.text
+    assert not bench.manager.open
+    call = Call(stp, local=7)
+    assert call.relay().location == call.handset.fix
+    assert Call(stp, local=1).last, "it is now known which of the two hears us"
+
+
+def test_a_bsc_that_was_merely_heard_first_is_not_confirmed_a_reference_that_another_awaits(bench):
+    stp = BehindStp(bench)
+    assert stp.send(sccp.Unitdata(SMLC, OTHER_BSC, RESET[-6:]))
+    assert stp.send(sccp.ConnectionRequest(1, SMLC, BSC, REQUEST)) == []
+    assert stp.send(sccp.ConnectionRequest(1, SMLC, OTHER_BSC, REQUEST)) == []
 
 
 async def test_the_link_to_an_stp_is_opened_again_with_growing_waits():
