@@ -123,7 +123,7 @@ class LeapSeconds:
     def with_leap(self, leap: Leap) -> "LeapSeconds":
         """Adds a leap that a source reports, if it can be the next one."""
         last = self.leaps[-1]
-        if leap.day <= max(last.day, _TABLE_CHECKED_TO) or abs(leap.seconds - last.seconds) != 1:
+        if leap.day <= max(last.day, TABLE_CHECKED_TO) or abs(leap.seconds - last.seconds) != 1:
             return self
         return LeapSeconds((*self.leaps, leap))
 
@@ -145,7 +145,7 @@ def _day(year: int, month: int) -> int:
 
 
 # IERS Bulletin C. Files with a wrong count exist, so up to this day only the table is believed.
-_TABLE_CHECKED_TO = _day(2026, 1)
+TABLE_CHECKED_TO = _day(2026, 1)
 _LEAP_MONTHS = (
     (1981, 7), (1982, 7), (1983, 7), (1985, 7), (1988, 1), (1990, 1), (1991, 1), (1992, 7),
     (1993, 7), (1994, 7), (1996, 1), (1997, 7), (1999, 1), (2006, 1), (2009, 1), (2012, 7),

@@ -6,14 +6,18 @@ from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
 
-from ..gnss.almanac.records import Almanac
+from ..gnss.almanac.records import Almanac, GlonassAlmanac, KeplerAlmanac
+from ..gnss.broadcast_fields import Misfit, misfit
 from ..gnss.ephemeris import Ephemeris
 from ..gnss.health import bad_signals
 from ..gnss.observations import StationEpoch
 from ..gnss.plausibility import implausibility
 from ..gnss.records import Record
+from ..gnss.satellites import Satellite, System
 from ..gnss.time import DAY, KNOWN_LEAPS
-from .agreement import Referee
+from .agreement import Doubt, Track, Tracker, disputes
+from .identity import IdentityCheck, Published
+from .misfits import outranked
 from .monitor import LIVE_EPOCHS_KEPT
 
 _VALID_FROM = attrgetter("valid_from")
@@ -57,12 +61,24 @@ class _Account:
     held: dict[Record, bool] = field(default_factory=dict)  # in order of arrival, as `written`
     disputed: dict[Record, str] = field(default_factory=dict)
     trusted: dict[Hashable, tuple[Record, ...]] = field(default_factory=dict)
-    referee: Referee = field(default_factory=Referee)
+    misfits: dict[Record, Misfit] = field(default_factory=dict)
+    outranked: dict[Record, str] = field(default_factory=dict)  # of the misfits
+    tracker: Tracker = field(default_factory=Tracker)
+    tracks: list[Track] = field(default_factory=list)
+    doubts: dict[Ephemeris, Doubt] = field(default_factory=dict)
+
+    def survey(self) -> None:
+        """Comes between a change to `held` and `judge`."""
+        self.outranked = out = outranked(self.misfits, self.held)
+        voters = [r for r in self.held if isinstance(r, Ephemeris) and not (out and r in out)]
+        self.tracks = self.tracker.tracks(voters)
+
+    def refusal(self, record: Record, why: str) -> Refusal:
+        return _refusal("implausible" if record in self.outranked else "contradictory", record, why)
 
     def judge(self) -> dict[Hashable, tuple[Record, ...]]:
         """The series that changed; an empty one is gone."""
-        ephemerides = [record for record in self.held if isinstance(record, Ephemeris)]
-        self.disputed = dict(self.referee.disputes(ephemerides).items())
+        self.disputed = dict([*disputes(self.tracks, self.doubts).items(), *self.outranked.items()])
         series: dict[Hashable, list[Record]] = {key: [] for key in self.trusted}
         for record in self.held:
             if not (self.disputed and record in self.disputed):
@@ -83,6 +99,7 @@ class Ledger:
 
     def __init__(self) -> None:
         self._accounts: dict[Hashable, _Account] = {}
+        self._identities = {system: IdentityCheck() for system in System}
 
     def __len__(self) -> int:
         return sum(len(account.held) for account in list(self._accounts.values()))
@@ -92,9 +109,12 @@ class Ledger:
         return sum(len(account.disputed) for account in list(self._accounts.values()))
 
     def disputes(self) -> Iterator[Refusal]:
-        for account in list(self._accounts.values()):
-            for record, why in account.disputed.items():
-                yield _refusal("contradictory", record, why)
+        """Contradictions come first, since one file can hold thousands of misfits."""
+        for are_misfits in (False, True):
+            for account in list(self._accounts.values()):
+                for record, why in account.disputed.items():
+                    if (record in account.outranked) is are_misfits:
+                        yield account.refusal(record, why)
 
     def add(self, offered: Iterable[tuple[Record, bool]]) -> Entry:
         """Each record comes with whether it is for replay, which exempts it from pruning."""
@@ -105,32 +125,87 @@ class Ledger:
                 entry.outcome.refusals.append(_refusal("implausible", record, f"it has {why}"))
             else:
                 groups.setdefault(subject(record), []).append((record, replay))
+        fresh: dict[Hashable, list[Record]] = {}
         for key, group in groups.items():
-            first = group[0][0]
-            credit = _slide if isinstance(first, StationEpoch) and first.live else _credit
-            credit(self._accounts.setdefault(key, _Account()), group, entry)
+            first, account = group[0][0], self._accounts.setdefault(key, _Account())
+            if isinstance(first, StationEpoch) and first.live:
+                _slide(account, group, entry)
+            elif new := _credit(account, group, entry):
+                fresh[key] = new
+        before = self._judge(fresh, entry)
+        for key in groups | before:
+            account, records = self._accounts[key], [record for record, _ in groups.get(key, ())]
+            earlier = before.get(key, account.disputed)
+            _count_refusals(account, records, fresh.get(key, []), earlier, entry.outcome)
         return entry
 
     def prune(self, now: float, retention: float) -> Entry:
         entry = Entry()
-        for key, account in list(self._accounts.items()):
-            held, disputed = account.held, account.disputed
-            old = [r for r, replay in held.items() if not replay and is_old(r, now, retention)]
-            if spared := set(old).intersection(account.last_seen(now)):
-                # Left alone with a record that it outvoted, it would be withheld in its turn.
-                outvoted = (r for r in disputed if not held[r] and r.valid_until <= now)
-                old = list({*old, *outvoted} - spared)
-            while old:
-                for record in old:
-                    del held[record]
-                entry.erased += old
-                entry.series |= account.judge()
-                # A wrong record must not come into force by outliving those that showed it wrong.
-                cleared = disputed.keys() - account.disputed.keys()
-                old = [r for r in cleared if held.get(r) is False and r.valid_until <= now]
-            if not held:
-                del self._accounts[key]
+        old = {key: _expired(account, now, retention) for key, account in self._accounts.items()}
+        while old := {key: records for key, records in old.items() if records}:
+            for key, records in old.items():
+                for record in records:
+                    del self._accounts[key].held[record]
+                    self._accounts[key].misfits.pop(record, None)
+                entry.erased += records
+            before, old = self._judge(old, entry), {}
+            # A wrong record must not come into force by outliving those that showed it wrong.
+            for key, disputed in before.items():
+                held = self._accounts[key].held
+                cleared = disputed.keys() - self._accounts[key].disputed.keys()
+                old[key] = [r for r in cleared if held.get(r) is False and r.valid_until <= now]
+        self._accounts = {key: account for key, account in self._accounts.items() if account.held}
         return entry
+
+    def _judge(
+        self, changed: Iterable[Hashable], entry: Entry
+    ) -> dict[Hashable, dict[Record, str]]:
+        """Judges these accounts and any that they bear on. Returns what each disputed before."""
+        accounts = {key: self._accounts[key] for key in changed}
+        systems = set()
+        for key, account in accounts.items():
+            account.survey()
+            if satellite := _satellite_in(key):
+                systems.add(satellite.system)
+        for system in systems:
+            accounts |= self._check_identities(system)
+        before = {key: account.disputed for key, account in accounts.items()}
+        for account in accounts.values():
+            entry.series |= account.judge()
+        return before
+
+    def _check_identities(self, system: System) -> dict[Hashable, _Account]:
+        """Returns the accounts whose doubts have changed."""
+        own, almanacs = {}, {}
+        for key, account in self._accounts.items():
+            if (satellite := _satellite_in(key)) and satellite.system is system:
+                if key == satellite:
+                    own[satellite] = account
+                else:
+                    almanacs[satellite] = [r for r in account.held if isinstance(r, Published)]
+        tracks = {satellite: account.tracks for satellite, account in own.items()}
+        changed: dict[Hashable, _Account] = {}
+        for satellite, doubts in self._identities[system].doubts(tracks, almanacs).items():
+            if doubts != own[satellite].doubts:
+                own[satellite].doubts, changed[satellite] = doubts, own[satellite]
+        return changed
+
+
+def _satellite_in(key: Hashable) -> Satellite | None:
+    """Of the account of a satellite's ephemerides, or of its almanacs."""
+    if isinstance(key, Satellite):
+        return key
+    return key[1] if isinstance(key, tuple) and key[0] in (KeplerAlmanac, GlonassAlmanac) else None
+
+
+def _expired(account: _Account, now: float, retention: float) -> list[Record]:
+    held = account.held
+    old = [r for r, replay in held.items() if not replay and is_old(r, now, retention)]
+    if spared := set(old).intersection(account.last_seen(now)):
+        # Left alone with a record that it outvoted, it would be withheld in its turn.
+        outvoted = (r for r in account.disputed if not held[r] and r.valid_until <= now)
+        return list({*old, *outvoted} - spared)
+    return old
 
 
 def subject(record: Record) -> Hashable:
@@ -155,29 +230,37 @@ def _slide(account: _Account, group: list[tuple[Record, bool]], entry: Entry) ->
     entry.outcome.new += len(held) - size
 
 
-def _credit(account: _Account, group: list[tuple[Record, bool]], entry: Entry) -> None:
-    held, before, outcome = account.held, account.disputed, entry.outcome
-    fresh = []
+def _credit(account: _Account, group: list[tuple[Record, bool]], entry: Entry) -> list[Record]:
+    """Returns the records that were not held before."""
+    held, fresh = account.held, []
     for record, replay in group:
         size = len(held)
         was_replay = held.setdefault(record, replay)
         if len(held) > size:
             fresh.append(record)
             entry.written[record] = replay
+            if why := misfit(record):
+                account.misfits[record] = why
         elif replay and not was_replay:
             held[record] = entry.written[record] = True
-    if fresh:
-        entry.series |= account.judge()
-    outcome.accepted += len(group)
-    outcome.new += len(fresh)
+    entry.outcome.accepted += len(group)
+    entry.outcome.new += len(fresh)
+    return fresh
+
+
+def _count_refusals(
+    account: _Account,
+    offered: list[Record],
+    fresh: list[Record],
+    disputed_before: dict[Record, str],
+    outcome: Outcome,
+) -> None:
     if disputed := account.disputed:
-        refused = [record for record, _ in group if record in disputed]
-        withdrawn = disputed.keys() - before.keys() - set(refused)
+        refused = [record for record in offered if record in disputed]
+        withdrawn = disputed.keys() - disputed_before.keys() - set(refused)
         outcome.accepted -= len(refused)
         outcome.new -= sum(record in disputed for record in fresh)
-        outcome.refusals += [
-            _refusal("contradictory", record, disputed[record]) for record in (*refused, *withdrawn)
-        ]
+        outcome.refusals += [account.refusal(r, disputed[r]) for r in (*refused, *withdrawn)]
 
 
 def _by_precedence(records: list[Record]) -> tuple[Record, ...]:

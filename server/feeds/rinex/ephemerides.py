@@ -6,6 +6,7 @@
 from datetime import datetime
 from typing import Any
 
+from ...gnss.accuracy import ura_metres
 from ...gnss.ephemeris import (
     LIFETIMES,
     CnavTerms,
@@ -43,6 +44,8 @@ _STATE_PLACES = {
     "z": 11, "vz": 12, "az": 13,
 }  # fmt: skip
 _NO_GROUP_DELAY = -4096 * 2.0**-35  # IS-GPS-200 30.3.3.3.1.1
+# Some receivers write the URA index of SBAS in place of metres. These are no URA in metres.
+_URA_INDICES = (5, 7, 9, 10, 12, 13, 14, 15)
 
 
 def read_ephemeris(
@@ -199,7 +202,7 @@ def _sbas(satellite: Satellite, toe: GpsTime, values: list[float]) -> SbasEpheme
         health=int(health),
         af0=af0,
         af1=af1,
-        accuracy=accuracy,
+        accuracy=ura_metres(int(accuracy)) if accuracy in _URA_INDICES else accuracy,
         iodn=int(iodn),
         **_named(values, _STATE_PLACES, factor=1000),
     )
