@@ -2,11 +2,14 @@
 
 from ..gnss.time import GpsTime
 from .almanacs import read_almanac
-from .batch import Batch, FeedError
+from .batch import Batch, FeedError, give_up_on_damage
+from .lines import HEAD, numbered_lines, peek_text
 from .rinex import is_rinex, read_rinex
 from .sp3 import is_sp3, read_sp3
 from .stream.decoder import read_recording
-from .unpack import decode_text, unpack
+from .unpack import Chunks, UnpackError, open_files
+
+_CAUSES_SHOWN = 5
 
 
 def read_content(content: bytes, now: GpsTime | None = None) -> Batch:
@@ -17,33 +20,35 @@ def read_content(content: bytes, now: GpsTime | None = None) -> Batch:
     batch = Batch("")
     formats: dict[str, None] = {}
     errors = []
-    for file in unpack(content, batch.warnings):
-        try:
-            part = _read_file(file, now)
-        except FeedError as error:
-            errors.append(str(error))
-            continue
-        formats[part.format] = None
-        batch.records += part.records
-        batch.warnings += part.warnings
+    with open_files(content, batch.warnings) as files:
+        for file in files:
+            try:
+                part = _read_file(file, now)
+            except UnpackError:
+                raise
+            except FeedError as error:
+                errors.append(str(error))
+                continue
+            formats[part.format] = None
+            batch.records += part.records
+            batch.warnings += part.warnings
+            give_up_on_damage(batch.warnings, len(batch.records))
     if not batch.records:
-        causes = errors or batch.warnings[:1]
+        causes = errors[:_CAUSES_SHOWN] or batch.warnings[:1]
         raise FeedError("; ".join(causes) or "it holds no navigation records")
     batch.format = ", ".join(formats)
     batch.warnings += [f"a file in the archive was skipped: {error}" for error in errors]
     return batch
 
 
-def _read_file(content: bytes, now: GpsTime | None) -> Batch:
-    text = decode_text(content)
-    if is_rinex(text):
-        return read_rinex(text)
-    if is_sp3(text):
-        return read_sp3(text)
-    if almanac := read_almanac(text, now):
-        return almanac
-    if recording := read_recording(content, now):
-        return recording
-    if not text.strip():
+def _read_file(chunks: Chunks, now: GpsTime | None) -> Batch:
+    head, chunks = peek_text(chunks)
+    if is_rinex(head):
+        return read_rinex(numbered_lines(chunks))
+    if is_sp3(head):
+        return read_sp3(head, numbered_lines(chunks))
+    if batch := read_almanac(head, chunks, now) or read_recording(chunks, now):
+        return batch
+    if len(head) < HEAD and not head.strip():
         raise FeedError("it is empty")
-    raise FeedError(f"it is not navigation data in a known format: it begins {text[:40]!r}")
+    raise FeedError(f"it is not navigation data in a known format: it begins {head[:40]!r}")

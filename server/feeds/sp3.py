@@ -6,8 +6,9 @@ import re
 from ..gnss.precise import SAMPLE, PreciseOrbits
 from ..gnss.satellites import Satellite
 from ..gnss.time import BDT, KNOWN_LEAPS, MINUTE, GpsTime, calendar_seconds
-from .almanacs.entries import HEAD, number, numbered_lines
-from .batch import Batch, FeedError
+from .almanacs.entries import number
+from .batch import Batch, FeedError, give_up_on_damage
+from .lines import Lines
 from .rinex.fields import epoch
 
 _HEADER = re.compile(r"\s*#[a-d][PV ] *\d{4} .*\s+## +\d+ +\S+ +(\S+)")
@@ -15,28 +16,32 @@ _HEADER = re.compile(r"\s*#[a-d][PV ] *\d{4} .*\s+## +\d+ +\S+ +(\S+)")
 _BEHIND = {"GPS": 0, "ccc": 0, "GAL": 0, "QZS": 0, "BDT": BDT.behind, "TAI": -19}
 _LONGEST_STEP = 15 * MINUTE  # beyond it, interpolation loses what made the orbits precise
 _MOST_EPOCHS = 20_160  # a week at 30 s
+_SPARSEST = 100  # epochs for each position given; every epoch takes memory
 _RADII = 22_000e3, 34_000e3  # m; E14 and E18 come near both
 _NO_CLOCK = 999_999  # µs
 _CLOCK_EVENT, _MANOEUVRE = 74, 78  # columns, from 0
 _UNKNOWN = SAMPLE.pack(*[math.nan] * 4)
 
-_Lines = list[tuple[int, str]]
+
+def is_sp3(head: str) -> bool:
+    return _HEADER.match(head) is not None
 
 
-def is_sp3(text: str) -> bool:
-    return _HEADER.match(text[:HEAD]) is not None
-
-
-def read_sp3(text: str) -> Batch:
+def read_sp3(head: str, lines: Lines) -> Batch:
     """Raises `FeedError`."""
-    batch, lines, step = Batch("SP3"), numbered_lines(text), _step(text)
+    batch, step, time_system, has_ended = Batch("SP3"), _step(head), None, False
     start: float | None = None
     index: int | None = None
     tracks: dict[Satellite, dict[int, bytes]] = {}
-    for place, line in lines:
+    for place, text in lines:
+        line = text.lstrip()
         try:
-            if line.startswith("*"):
-                index = None
+            if line.startswith("%c") and time_system is None:
+                time_system = line[9:12]
+            elif line.startswith("EOF"):
+                has_ended = True
+            elif line.startswith("*"):
+                index, has_ended = None, False
                 seconds = calendar_seconds(epoch(line[1:]))
                 start = seconds if start is None else start
                 index = _index(seconds - start, step)
@@ -48,20 +53,23 @@ def read_sp3(text: str) -> Batch:
         except ValueError as error:
             lost = "an epoch" if line.startswith("*") else "a position"
             batch.warnings.append(f"line {place}: {lost} was skipped: {error}")
+            give_up_on_damage(batch.warnings, sum(map(len, tracks.values())))
     if start is None or not tracks:
         cause = f" ({batch.warnings[0]})" if batch.warnings else ""
         raise FeedError(f"the SP3 file has no Galileo orbit with a clock{cause}")
-    if not any(line.startswith("EOF") for _, line in lines[-3:]):
+    if not has_ended:
         batch.warnings.append("the SP3 file ends early; what came before was read")
     epochs, satellites = range(max(map(max, tracks.values())) + 1), tuple(sorted(tracks))
+    if len(epochs) * len(satellites) > _SPARSEST * sum(map(len, tracks.values())):
+        raise FeedError(f"the SP3 file gives a position for under 1 in {_SPARSEST} of its epochs")
     samples = b"".join(tracks[s].get(i, _UNKNOWN) for s in satellites for i in epochs)
-    time = _gps_time(start, lines)
+    time = _gps_time(start, "GPS" if time_system is None else time_system)
     batch.records = [PreciseOrbits(start=time, step=step, satellites=satellites, samples=samples)]
     return batch
 
 
-def _step(text: str) -> float:
-    header = _HEADER.match(text[:HEAD])
+def _step(head: str) -> float:
+    header = _HEADER.match(head)
     try:
         step = number(header[1] if header else "")
     except ValueError as error:
@@ -71,8 +79,7 @@ def _step(text: str) -> float:
     return step
 
 
-def _gps_time(seconds: float, lines: _Lines) -> GpsTime:
-    system = next((line[9:12] for _, line in lines if line.startswith("%c")), "GPS")
+def _gps_time(seconds: float, system: str) -> GpsTime:
     if system == "UTC":
         return KNOWN_LEAPS.from_utc_seconds(seconds)
     if system not in _BEHIND:

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 from .satellites import SbasProvider, System
 from .time import DAY, WEEK, GpsTime, Leap
@@ -40,11 +40,17 @@ class Klobuchar(_SystemModel):
     beta1: float
     beta2: float
     beta3: float
+    is_wide_area: bool = False  # QZSS sends a model for Japan, and this one for all of its area
+
+    @property
+    def series(self) -> Hashable:
+        return (Klobuchar, self.system, "wide") if self.is_wide_area else (Klobuchar, self.system)
 
     @classmethod
     def of(cls, system: System, issued: GpsTime, terms: list[float]) -> Self:
         names = (f"{letter}{power}" for letter in ("alpha", "beta") for power in range(4))
-        return cls(system=system, issued=issued, **dict(zip(names, terms, strict=True)))
+        values: dict[str, Any] = dict(zip(names, terms, strict=True))
+        return cls(system=system, issued=issued, **values)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -56,7 +56,9 @@ def _is_near_japan(place: Place | None) -> bool:
 
 @kept()
 def _models(sky: Sky) -> dict[System, Klobuchar | NeQuick]:
-    models: list[Klobuchar | NeQuick] = [*sky.of_type(Klobuchar), *sky.of_type(NeQuick)]
+    """QZSS's model is sent only near Japan, so that for the wide area is the second choice."""
+    klobuchars = sorted(sky.of_type(Klobuchar), key=lambda model: not model.is_wide_area)
+    models: list[Klobuchar | NeQuick] = [*klobuchars, *sky.of_type(NeQuick)]
     return {model.system: model for model in models}
 
 

@@ -2,19 +2,25 @@
 
 from ...gnss.time import GpsTime
 from ..batch import Batch
+from ..lines import numbered_lines
+from ..unpack import Chunks
 from .agl import is_agl, read_agl
 from .galileo_xml import is_galileo_xml, read_galileo_xml
 from .gps import is_sem, is_yuma, read_sem, read_yuma
 
 
-def read_almanac(text: str, now: GpsTime | None = None) -> Batch | None:
-    """None if the text is no almanac. `now` places a ten-bit week. Raises `FeedError`."""
-    if is_galileo_xml(text):
-        return read_galileo_xml(text)
-    if is_yuma(text):
-        return read_yuma(text, now)
-    if is_agl(text):
-        return read_agl(text)
-    if is_sem(text):
-        return read_sem(text, now)
+def read_almanac(head: str, chunks: Chunks, now: GpsTime | None = None) -> Batch | None:
+    """None, with the chunks unread, if a file that begins with `head` is no almanac.
+
+    `now` places a ten-bit week. Raises `FeedError`.
+    """
+    if is_galileo_xml(head):
+        return read_galileo_xml(chunks)
+    lines = ((number, line.lstrip()) for number, line in numbered_lines(chunks))
+    if is_yuma(head):
+        return read_yuma(lines, now)
+    if is_agl(head):
+        return read_agl(lines)
+    if is_sem(head):
+        return read_sem(lines, now)
     return None

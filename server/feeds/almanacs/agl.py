@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterator
 from datetime import datetime
 
 from ...gnss.almanac.records import GlonassAlmanac
@@ -9,7 +10,8 @@ from ...gnss.almanac.scales import GLONASS, GLONASS_CHANNELS
 from ...gnss.satellites import Satellite, System
 from ...gnss.time import KNOWN_LEAPS, MOSCOW_OFFSET, calendar_seconds
 from ..batch import Batch
-from .entries import HEAD, integer, number, numbered_lines, read_entries
+from ..lines import Lines
+from .entries import integer, number, read_entries
 
 # An entry is three lines: when it was received; slot, channel, health, node time and clocks;
 # and the orbit.
@@ -19,22 +21,29 @@ _EXPONENT = re.compile(r"[DE][+-]\d\d", re.IGNORECASE)
 _ROW_LENGTHS = [10, 6]
 
 
-def is_agl(text: str) -> bool:
-    return bool(_START.search(text[:HEAD]))
+def is_agl(head: str) -> bool:
+    return bool(_START.search(head))
 
 
-def read_agl(text: str) -> Batch:
-    entries: list[tuple[str, list[list[str]]]] = []
-    for line_number, line in numbered_lines(text):
+def read_agl(lines: Lines) -> Batch:
+    return read_entries(Batch("AGL almanac"), _entries(lines), _almanac)
+
+
+def _entries(lines: Lines) -> Iterator[tuple[str, list[list[str]]]]:
+    place, rows = "", list[list[str]]()
+    for line_number, line in lines:
         if _RECEIVED.match(line):
-            entries.append((f"line {line_number}", []))
-        elif entries:
-            entries[-1][1].append(line.split())
-    return read_entries(Batch("AGL almanac"), entries, _almanac)
+            if place:
+                yield place, rows
+            place, rows = f"line {line_number}", []
+        elif len(rows) < len(_ROW_LENGTHS):
+            rows.append(line.split())
+    if place:
+        yield place, rows
 
 
 def _almanac(rows: list[list[str]]) -> GlonassAlmanac:
-    if [len(row) for row in rows[:2]] != _ROW_LENGTHS:
+    if [len(row) for row in rows] != _ROW_LENGTHS:
         raise ValueError("it does not have a line of 10 values and one of 6")
     if _EXPONENT.search(rows[1][0]) and not _EXPONENT.search(rows[1][-1]):
         raise ValueError("its last number is cut short")

@@ -7,10 +7,8 @@ from typing import TypeVar
 
 from ...gnss.almanac.records import Almanac, KeplerAlmanac
 from ...gnss.plausibility import implausibility
-from ..batch import Batch
+from ..batch import Batch, give_up_on_damage
 from ..rinex import fields
-
-HEAD = 4096  # characters in which a format shows itself
 
 _Entry = TypeVar("_Entry")
 
@@ -28,19 +26,14 @@ def integer(text: str, name: str, allowed: range) -> int:
     return int(value)
 
 
-def numbered_lines(text: str) -> list[tuple[int, str]]:
-    """Those that are not blank."""
-    return [(n, line.strip()) for n, line in enumerate(text.split("\n"), start=1) if line.strip()]
-
-
 def read_entries(
     batch: Batch,
     entries: Iterable[tuple[str, _Entry]],
     read: Callable[[_Entry], Almanac],
-    may_be_cut: bool = False,
+    may_be_cut: Callable[[list[Almanac]], bool] = lambda records: False,
 ) -> Batch:
     """`entries` come with their place in the file. `read` raises `ValueError`."""
-    records = []
+    records: list[Almanac] = []
     for place, entry in entries:
         try:
             record = read(entry)
@@ -49,8 +42,9 @@ def read_entries(
             records.append(record)
         except (ValueError, OverflowError) as error:
             batch.warnings.append(f"{place}: an almanac was skipped: {error}")
+            give_up_on_damage(batch.warnings, len(records))
     # What the store is going to refuse is lost as well.
-    whole = not (may_be_cut or batch.warnings or any(map(implausibility, records)))
+    whole = not (may_be_cut(records) or batch.warnings or any(map(implausibility, records)))
     batch.records += (replace(record, whole=whole) for record in records)
     return batch
 

@@ -1,5 +1,6 @@
 """The almanac that the European GNSS Service Centre publishes."""
 
+import io
 import math
 from datetime import datetime
 from functools import partial
@@ -10,7 +11,9 @@ from ...gnss.almanac.scales import GALILEO
 from ...gnss.satellites import Satellite, System
 from ...gnss.time import GST, KNOWN_LEAPS, WEEK, GpsTime, unwrap
 from ..batch import Batch, FeedError
-from .entries import HEAD, integer, number, read_entries
+from ..lines import numbered_lines
+from ..unpack import Chunks
+from .entries import integer, number, read_entries
 
 # Tag, and the factor to SI. The axis and the inclination are offsets, as they are broadcast.
 _TAGS = {
@@ -25,17 +28,23 @@ _TAGS = {
     "af1": ("af1", 1),
 }
 _STATUS_SHIFTS = {"statusE1B": 1, "statusE5a": 4, "statusE5b": 7}
+_LONGEST = 2**18  # characters; a real one has 25,000
 
 
-def is_galileo_xml(text: str) -> bool:
-    return text[:HEAD].lstrip().startswith("<") and "signalData" in text[:HEAD]
+def is_galileo_xml(head: str) -> bool:
+    return head.lstrip().startswith("<") and "signalData" in head
 
 
-def read_galileo_xml(text: str) -> Batch:
+def read_galileo_xml(chunks: Chunks) -> Batch:
     from defusedxml.ElementTree import fromstring
 
+    text = io.StringIO()
+    for _, line in numbered_lines(chunks, width=_LONGEST + 1):
+        text.write(f"{line}\n")
+        if text.tell() > _LONGEST:
+            raise FeedError(f"the Galileo almanac has more than {_LONGEST} characters")
     try:
-        root = fromstring(text.strip())
+        root = fromstring(text.getvalue().strip())
         issued = KNOWN_LEAPS.from_utc(datetime.fromisoformat(_text(root, "issueDate")))
     except (ParseError, ValueError) as error:
         raise FeedError(f"the Galileo almanac cannot be read: {error}") from error

@@ -2,15 +2,18 @@
 
 import math
 import re
+from collections.abc import Iterator
 from functools import partial
+from itertools import islice
 
-from ...gnss.almanac.records import KeplerAlmanac
+from ...gnss.almanac.records import Almanac, KeplerAlmanac
 from ...gnss.almanac.scales import GPS
 from ...gnss.satellites import Satellite, System
 from ...gnss.time import GPST, WEEK, GpsTime
 from ..batch import Batch, FeedError
+from ..lines import Lines
 from ..stream.dates import gps_era
-from .entries import HEAD, integer, number, numbered_lines, read_entries
+from .entries import integer, number, read_entries
 
 _GPS_PRNS = range(1, 33)
 _QZSS_PRNS = range(193, 203)
@@ -32,33 +35,47 @@ _YUMA_TITLE = re.compile(r"\*+\s*week\s+(\d+)", re.IGNORECASE)
 
 _SEM_START = re.compile(r"\s*\d{1,2}\b[^\n]*\n\s*\d{1,4}[ \t]+\d{1,6}[ \t]*\n\s*\d{1,2}[ \t]*\n")
 _SEM_VALUES = 14
+_MOST_SEM_LINES = 1000  # its count has two digits, and an entry has eight lines
 
 
-def is_yuma(text: str) -> bool:
-    head = text[:HEAD].lower()
-    return "eccentricity:" in head and "time of applicability" in head
+def is_yuma(head: str) -> bool:
+    return "eccentricity:" in head.lower() and "time of applicability" in head.lower()
 
 
-def is_sem(text: str) -> bool:
-    return bool(_SEM_START.match(text[:HEAD]))
+def is_sem(head: str) -> bool:
+    return bool(_SEM_START.match(head))
 
 
-def read_yuma(text: str, now: GpsTime | None) -> Batch:
-    entries: list[tuple[str, dict[str, str]]] = []
-    for line_number, line in numbered_lines(text):
+def read_yuma(lines: Lines, now: GpsTime | None) -> Batch:
+    read = partial(_yuma, now=now)
+    return read_entries(Batch("YUMA almanac"), _yuma_entries(lines), read, _may_be_cut)
+
+
+def _yuma_entries(lines: Lines) -> Iterator[tuple[str, dict[str, str]]]:
+    place, entry = "", dict[str, str]()
+    for line_number, line in lines:
         name, _, value = line.partition(":")
         name = " ".join(name.lower().split())
-        label = next((label for label in _LABELS if name.startswith(label)), None)
         if title := _YUMA_TITLE.match(line):
-            entries.append((f"line {line_number}", {"title": title[1]}))
-        elif label:
-            if not entries or label in entries[-1][1]:
-                entries.append((f"line {line_number}", {}))
-            entries[-1][1][label] = value
-    # The format has no count, so only the last PRN shows that a GPS file was not cut short.
-    numbers = {entry.get("id", "").strip().lstrip("0") for _, entry in entries}
-    may_be_cut = not numbers.isdisjoint(map(str, _GPS_PRNS)) and str(_GPS_PRNS[-1]) not in numbers
-    return read_entries(Batch("YUMA almanac"), entries, partial(_yuma, now=now), may_be_cut)
+            label, value = "title", title[1]
+        elif name.startswith(_LABELS):
+            label = next(filter(name.startswith, _LABELS))
+        else:
+            continue
+        if entry and (title or label in entry):
+            yield place, entry
+            entry = {}
+        if not entry:
+            place = f"line {line_number}"
+        entry[label] = value
+    if entry:
+        yield place, entry
+
+
+def _may_be_cut(almanacs: list[Almanac]) -> bool:
+    """YUMA has no count, so only the last PRN shows that a GPS file was not cut short."""
+    prns = {almanac.satellite.prn for almanac in almanacs}
+    return not prns.isdisjoint(_GPS_PRNS) and _GPS_PRNS[-1] not in prns
 
 
 def _yuma(entry: dict[str, str], now: GpsTime | None) -> KeplerAlmanac:
@@ -78,8 +95,10 @@ def _yuma(entry: dict[str, str], now: GpsTime | None) -> KeplerAlmanac:
     )
 
 
-def read_sem(text: str, now: GpsTime | None) -> Batch:
-    (_, title), (date_line, date), *lines = numbered_lines(text)
+def read_sem(source: Lines, now: GpsTime | None) -> Batch:
+    (_, title), (date_line, date), *lines = islice(source, _MOST_SEM_LINES)
+    if next(source, None):
+        raise FeedError(f"it has more than {_MOST_SEM_LINES} lines, which no SEM almanac has")
     try:
         week, seconds = date.split()
         count, toa = integer(title.split()[0], "count", range(100)), _toa(week, seconds, now)

@@ -43,6 +43,14 @@ _STATE_PLACES = {
     "y": 7, "vy": 8, "ay": 9,
     "z": 11, "vz": 12, "az": 13,
 }  # fmt: skip
+_SPARE_PLACES = {
+    Message.LNAV: (29, 30),
+    Message.INAV: (22, 28, 29, 30),
+    Message.FNAV: (22, 28, 29, 30),
+    Message.D1D2: (20, 22, 29, 30),
+    Message.CNAV: (33, 34),
+    Message.CNV2: (33, 34, 37, 38),
+}
 _NO_GROUP_DELAY = -4096 * 2.0**-35  # IS-GPS-200 30.3.3.3.1.1
 # Some receivers write the URA index of SBAS in place of metres. These are no URA in metres.
 _URA_INDICES = (5, 7, 9, 10, 12, 13, 14, 15)
@@ -68,6 +76,11 @@ def read_ephemeris(
     if message in (Message.CNAV, Message.CNV2):
         return _cnav(satellite, message, toc, values)
     return _legacy_kepler(satellite, message, toc, values)
+
+
+def spare_places(system: System, message: Message | None) -> tuple[int, ...]:
+    """Where in `values` a writer may put anything."""
+    return _SPARE_PLACES.get(message or _LEGACY_MESSAGES[system], ())
 
 
 def _named(values: list[float], places: dict[str, int], factor: float = 1.0) -> dict[str, Any]:

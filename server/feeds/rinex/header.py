@@ -1,5 +1,6 @@
 """The header of a navigation file: its version, and the models that RINEX 2 and 3 keep there."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -18,15 +19,15 @@ from ...gnss.time import (
     unwrap,
 )
 from ..batch import FeedError
-from .fields import number, required
+from ..lines import NumberedLine
+from .fields import header_numbers, required
 from .system_models import TIME_SYSTEMS, UTC_STANDARDS
-
-NumberedLine = tuple[int, str]
 
 _RINEX2_TYPES = {**SYSTEM_OF_LETTER, "N": System.GPS, "G": System.GLONASS, "H": System.SBAS}
 _RINEX2_TYPES["L"] = System.GALILEO
 _OTHER_TYPES = {"O": "observation", "M": "meteorological", "C": "clock"}
 _KLOBUCHAR_SYSTEMS = {"GPS": System.GPS, "QZS": System.QZSS, "BDS": System.BDS}
+_MODEL_LABELS = ("ION", "TIME SYSTEM CORR", "DELTA-UTC", "D-UTC", "CORR TO SYSTEM TIME")
 _UTC_LABS = {1: "NIST", 2: "USNO", 4: "BIPM", 6: "CRL"}
 
 
@@ -49,6 +50,10 @@ class Header:
         if not 2 <= version < 5:
             raise FeedError(f"RINEX version {version:g} is not supported, only 2, 3 and 4")
         return cls(version, _RINEX2_TYPES.get(kind, System.GPS), lines)
+
+    @property
+    def has_models(self) -> bool:
+        return any(line[60:].strip().startswith(_MODEL_LABELS) for _, line in self.lines)
 
     def models(self, day: GpsTime, warnings: list[str]) -> list[Record]:
         """The header has no dates to speak of, so `day` is the day that the records cover."""
@@ -75,12 +80,15 @@ class Header:
         if label in ("ION ALPHA", "ION BETA", "IONOSPHERIC CORR"):
             old = label != "IONOSPHERIC CORR"
             name = self.system.upper()[:3] + label[4] if old else line[:4]
+            if name == "GALB":
+                return
             start = 2 if old else 5
-            terms = [number(line[column : column + 12]) for column in range(start, 50, 12)]
+            count = 3 if name.startswith("GAL") else 4  # Galileo's fourth is spare
+            terms = required(header_numbers(line, *range(start, start + 12 * count + 1, 12)))
             if not name.startswith("GAL"):
-                halves.setdefault((name[:3], line[54]), {})[name[3]] = required(terms)
-            elif name != "GALB":
-                ai0, ai1, ai2 = required(terms[:3])
+                halves.setdefault((name[:3], line[54]), {})[name[3]] = terms
+            else:
+                ai0, ai1, ai2 = terms
                 yield NeQuick(system=System.GALILEO, issued=day, ai0=ai0, ai1=ai1, ai2=ai2)
         elif label == "TIME SYSTEM CORR":
             # Up to RINEX 3.03 the same numbers went under the name GPGA.
@@ -88,23 +96,23 @@ class Header:
             system = TIME_SYSTEMS.get(name[:2])
             # GLUT changed its sign with 3.03. For GLGP before 3.04, writers disagree on it.
             if system and name[2:] in TIME_SYSTEMS and not (name == "GLGP" and self.version < 3.04):
-                offset = _offset(system, day, line[5:22], line[22:38], line[38:45], line[45:50])
+                offset = _offset(system, day, header_numbers(line, 5, 22, 38, 45, 50))
                 if name == "GLUT" and self.version < 3.03:
                     offset = replace(offset, a0=-offset.a0)
                 yield _with_provider(replace(offset, other=TIME_SYSTEMS[name[2:]]), line)
         elif label == "DELTA-UTC: A0,A1,T,W":
-            yield _offset(self.system, day, line[3:22], line[22:41], line[41:50], line[50:59])
+            yield _offset(self.system, day, header_numbers(line, 3, 22, 41, 50, 59))
         elif label == "D-UTC A0,A1,T,W,S,U":
-            offset = _offset(System.SBAS, day, line[:19], line[19:38], line[38:45], line[45:50])
+            offset = _offset(System.SBAS, day, header_numbers(line, 0, 19, 38, 45, 50))
             yield _with_provider(offset, line)
         elif label == "CORR TO SYSTEM TIME" and self.system is System.GLONASS:
-            yield _offset(System.GLONASS, day, line[21:40], "0", "0", "0")
+            yield _offset(System.GLONASS, day, [*header_numbers(line, 21, 40), 0, 0, 0])
         elif label == "LEAP SECONDS":
             yield from _leap_reports(line, day)
 
 
-def _offset(system: System, day: GpsTime, *texts: str) -> TimeOffset:
-    a0, a1, seconds, week = required([number(text.strip() or "0") for text in texts])
+def _offset(system: System, day: GpsTime, terms: list[float]) -> TimeOffset:
+    a0, a1, seconds, week = required([0.0 if math.isnan(term) else term for term in terms])
     scale = TIME_SCALES.get(system, GPST)
     # Writers give the system's week or GPS's, whole or modulo 256, or none.
     candidates = (unwrap(s.at(int(week), seconds), 256 * WEEK, near=day) for s in (scale, GPST))

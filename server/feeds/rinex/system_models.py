@@ -1,5 +1,7 @@
 """The STO, ION and EOP records of RINEX 4 (tables A29-A34)."""
 
+from dataclasses import replace
+
 from ...gnss.models import EarthOrientation, Klobuchar, NeQuick, TimeOffset
 from ...gnss.records import Record
 from ...gnss.satellites import SbasProvider, System
@@ -20,9 +22,9 @@ UTC_STANDARDS = {"CRL": 0, "NICT": 0, "NIST": 1, "USNO": 2, "BIPM": 3}  # TS 44.
 
 
 def read_system_model(
-    kind: str, system: System, message: str, lines: list[str], leaps: LeapSeconds
+    kind: str, system: System, names: list[str], lines: list[str], leaps: LeapSeconds
 ) -> Record | None:
-    """None for a model that RRLP has no place for."""
+    """None for a model that RRLP has no place for. `names` are the message and any subtype."""
     moment = fields.epoch(lines[0][4:23])
     scale = TIME_SCALES.get(system)
     epoch = scale.from_calendar(moment) if scale else leaps.from_utc(moment)
@@ -30,10 +32,10 @@ def read_system_model(
     for line in lines[1:]:
         values += fields.numbers(line, 4, 4)
     if kind == "ION":
-        return _ionosphere(system, message, epoch, values)
+        return _ionosphere(system, names, epoch, values)
     if kind == "EOP":
         return None if system is System.GLONASS else _earth_orientation(system, epoch, values)
-    return _time_offset(lines[0], message, epoch, values)
+    return _time_offset(lines[0], names[0], epoch, values)
 
 
 def _take(values: list[float], *places: int) -> list[float]:
@@ -48,14 +50,17 @@ def _issued(system: System, seconds: float, reference: GpsTime) -> GpsTime:
     return TIME_SCALES.get(system, GPST).nearest(seconds, near=reference)
 
 
-def _ionosphere(system: System, message: str, sent: GpsTime, values: list[float]) -> Record | None:
+def _ionosphere(
+    system: System, names: list[str], sent: GpsTime, values: list[float]
+) -> Record | None:
     if system is System.GALILEO:
         ai0, ai1, ai2 = _take(values, 0, 1, 2)
         flags = fields.optional(values[3]) if len(values) > 3 else None
         storms = None if flags is None else int(flags) & 0x1F
         return NeQuick(system=system, issued=sent, ai0=ai0, ai1=ai1, ai2=ai2, storm_flags=storms)
-    if system in (System.GPS, System.QZSS) or message == "D1D2":
-        return Klobuchar.of(system, sent, _take(values, *range(8)))
+    if system in (System.GPS, System.QZSS) or names[0] == "D1D2":
+        model = Klobuchar.of(system, sent, _take(values, *range(8)))
+        return replace(model, is_wide_area=system is System.QZSS and "WIDE" in names)
     return None
 
 

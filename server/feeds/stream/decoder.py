@@ -1,19 +1,23 @@
 """RTCM 3 and UBX, live or recorded."""
 
-import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from ...gnss.time import GpsTime
 from ..batch import Batch, FeedError
 from ..rtcm.decoder import RtcmReader
 from ..ubx.decoder import UbxReader
+from ..unpack import Chunks, peek
+from .contents import Contents
 from .framing import RTCM, UBX, Frame, Framer
+from .replies import is_sourcetable, reply_body
 
 MAX_UNFRAMED = 2**18  # octets without a frame, after which a stream is taken for something else
-
-_REPLY_HEADER = re.compile(rb"(?:HTTP/1\.[01]|SOURCETABLE) \d{3}.{0,8192}?\r\n\r\n", re.DOTALL)
-_CHUNKED = re.compile(rb"\ntransfer-encoding: *chunked", re.IGNORECASE)
-_CHUNK_SIZE = re.compile(rb"(?:\r\n)?([0-9A-Fa-f]{1,8})(?:;[^\r\n]{0,256})?\r\n")
+_MOST_WARNINGS = 10_000  # of one recording
+# How much of a recording is held while it is searched for a date and a station's position.
+_PREVIEW_FRAMES = 50_000
+_PREVIEW_OCTETS = 2**23
+_SOURCETABLE_SPAN = 2**16  # octets
 
 
 class StreamDecoder:
@@ -32,23 +36,50 @@ class StreamDecoder:
             raise FeedError(f"the last {octets} octets hold no {RTCM} or {UBX} frame")
         return batch
 
+    def diagnosis(self) -> str | None:
+        """What the stream holds and what it needs, while its frames have given no record.
 
-def read_recording(content: bytes, now: GpsTime | None) -> Batch | None:
+        None before the first frame and after the first record. A sound stream may need a minute
+        for that, so the caller decides when to ask.
+        """
+        return self._readers.diagnosis()
+
+
+def read_recording(chunks: Chunks, now: GpsTime | None) -> Batch | None:
     """None if there is not one frame in it."""
     batch = Batch("")
-    body = _reply_body(content)
-    frames = list(Framer().frames(body, batch.warnings, last=True))
-    if not frames:
-        if b"ENDSOURCETABLE" in body or content.startswith(b"SOURCETABLE"):
+    head, chunks = peek(chunks, _SOURCETABLE_SPAN)
+    frames = _frames(reply_body(chunks), batch.warnings)
+    if not (first := _preview(frames)):
+        if is_sourcetable(head):
             raise FeedError("it is a caster's sourcetable, the answer to an unknown mount point")
         return None
     readers = _Readers(live=False)
-    readers.rtcm.preview([frame.octets for frame in frames if frame.protocol == RTCM], now)
-    readers.read(frames, now, batch)
-    if not batch.records and not batch.warnings:
-        wanted = "ephemeris message, MSM4 to MSM7 observation or navigation frame"
-        raise FeedError(f"it is {batch.format}, but holds no {wanted}")
+    readers.rtcm.preview([frame.octets for frame in first if frame.protocol == RTCM], now)
+    readers.read(chain(first, frames), now, batch)
+    if diagnosis := readers.diagnosis():
+        raise FeedError(diagnosis)
+    if len(batch.warnings) >= _MOST_WARNINGS:
+        batch.warnings[_MOST_WARNINGS:] = ["any later losses in the recording are not counted"]
     return batch
+
+
+def _frames(chunks: Chunks, warnings: list[str]) -> Iterator[Frame]:
+    framer = Framer()
+    for chunk in chunks:
+        yield from framer.frames(chunk, warnings)
+        del warnings[_MOST_WARNINGS:]
+    yield from framer.frames(b"", warnings, last=True)
+
+
+def _preview(frames: Iterator[Frame]) -> list[Frame]:
+    first, octets = [], 0
+    for frame in frames:
+        first.append(frame)
+        octets += len(frame.octets)
+        if len(first) == _PREVIEW_FRAMES or octets > _PREVIEW_OCTETS:
+            break
+    return first
 
 
 class _Readers:
@@ -56,26 +87,24 @@ class _Readers:
         self.rtcm = RtcmReader(live=live)
         self._ubx = UbxReader()
         self._protocols: set[str] = set()
+        self._unused: Contents | None = Contents()  # until the first record
 
     def read(self, frames: Iterable[Frame], now: GpsTime | None, batch: Batch) -> None:
-        for protocol, offset, octets in frames:
+        for frame in frames:
+            protocol, offset, octets = frame
             self._protocols.add(protocol)
-            reader = self.rtcm if protocol == RTCM else self._ubx
+            reader, fault = self.rtcm if protocol == RTCM else self._ubx, None
             try:
                 batch.records += reader.read(octets, now)
             except ValueError as error:
-                batch.warnings.append(f"octet {offset}: {protocol} message skipped: {error}")
+                fault = f"octet {offset}: {protocol} message skipped: {error}"
+                if len(batch.warnings) < _MOST_WARNINGS:
+                    batch.warnings.append(fault)
+            if batch.records:
+                self._unused = None
+            elif self._unused:
+                self._unused.add(frame, fault)
         batch.format = ", ".join(sorted(self._protocols))
 
-
-def _reply_body(content: bytes) -> bytes:
-    """The stream inside a caster's reply that was recorded whole. Anything else is unchanged."""
-    header = _REPLY_HEADER.match(content)
-    if not header or not _CHUNKED.search(header[0]):
-        return content
-    chunks, position = [], header.end()
-    while size := _CHUNK_SIZE.match(content, position):
-        position = size.end() + int(size[1], 16)
-        chunks.append(content[size.end() : position])
-    # What follows is left when the recorder removed the chunks and kept the header.
-    return b"".join(chunks) + content[position:]
+    def diagnosis(self) -> str | None:
+        return self._unused.diagnosis() if self._unused else None

@@ -15,6 +15,7 @@ from ...gnss.records import Record
 from ...gnss.satellites import Satellite, Signal, System
 from ...gnss.time import MINUTE, GpsTime, LeapSeconds
 from ..stream.changes import EphemerisChanges, Model, ModelChanges
+from .assistnow import MGA, AssistNowReader
 from .pages import PageDater, Reception, Undated, read_reception
 
 _PAGE_LIFE = 3 * MINUTE  # a GLONASS superframe and a frame
@@ -68,6 +69,7 @@ class _Channel:
 class UbxReader:
     def __init__(self) -> None:
         self._dater = PageDater()
+        self._assistnow = AssistNowReader()
         self._undated: deque[Reception] = deque(maxlen=_UNDATED_KEPT)
         self._channels: dict[tuple[Satellite, Signal], _Channel] = {}
         self._latest: dict[Satellite, Ephemeris] = {}
@@ -76,6 +78,8 @@ class UbxReader:
 
     def read(self, frame: bytes, now: GpsTime | None) -> list[Record]:
         """What is new in a frame. Raises `ValueError` if it cannot be used."""
+        if frame[2] == MGA:
+            return self._assistnow.read(frame)
         if (reception := read_reception(frame)) is None:
             return []
         had_date = self._dater.date is not None

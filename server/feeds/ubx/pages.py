@@ -1,5 +1,6 @@
-"""Checks and dates the pages in UBX-RXM-SFRBX messages. They date themselves and each other."""
+"""Checks and dates the pages in UBX-RXM-SFRBX and SFRB. They date themselves and each other."""
 
+import struct
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,7 +11,8 @@ from ...gnss.satellites import Satellite, Signal, System
 from ...gnss.time import BDT, DAY, GPST, GST, KNOWN_LEAPS, WEEK, GpsTime, TimeScale, unwrap
 from ..stream.dates import gps_era
 
-_SFRBX = b"\x02\x13"
+SFRBX, SFRB = b"\x02\x13", b"\x02\x11"
+_SFRB_FRAME = struct.Struct("<7xB10I2x")  # the satellite and its words
 # By gnssId and sigId, with the fewest words. Receivers of one band leave sigId at zero.
 _SIGNALS = {
     (0, 0): (Signal.GPS_L1CA, 10),
@@ -29,6 +31,7 @@ class Reception(NamedTuple):
     signal: Signal
     channel: int
     words: Sequence[int]
+    has_parity: bool = True
 
 
 class Undated(Exception):
@@ -37,7 +40,9 @@ class Undated(Exception):
 
 def read_reception(frame: bytes) -> Reception | None:
     """None for any other message, and for a signal that is not decoded."""
-    if frame[2:4] != _SFRBX or len(frame) < 16 or (frame[6], frame[8]) not in _SIGNALS:
+    if frame[2:4] == SFRB:
+        return _legacy_reception(frame)
+    if frame[2:4] != SFRBX or len(frame) < 16 or (frame[6], frame[8]) not in _SIGNALS:
         return None
     from pyubx2 import VALNONE, UBXReader
 
@@ -51,6 +56,16 @@ def read_reception(frame: bytes) -> Reception | None:
     message = UBXReader.parse(frame, validate=VALNONE, parsebitfield=False)
     words = [getattr(message, f"dwrd_{index + 1:02d}") for index in range(needed)]
     return Reception(satellite, signal, message.freqId - 7, words)
+
+
+def _legacy_reception(frame: bytes) -> Reception | None:
+    """Receivers up to u-blox 6 check the parity of a GPS word, and give its 24 data bits."""
+    if len(frame) != _SFRB_FRAME.size:
+        raise ValueError("it does not hold the 10 words of a subframe")
+    prn, *words = _SFRB_FRAME.unpack(frame)
+    if not 1 <= prn <= 32:  # SBAS
+        return None
+    return Reception(Satellite(System.GPS, prn), Signal.GPS_L1CA, 0, words, has_parity=False)
 
 
 class _GlonassFrame(NamedTuple):
@@ -78,9 +93,12 @@ class PageDater:
         return self._lnav(reception, now)
 
     def _lnav(self, reception: Reception, now: GpsTime | None) -> Page | None:
-        if reception.words[0] >> 24 == _CNAV_PREAMBLE:  # early firmware has no sigId
+        if not reception.has_parity:
+            bits = int.from_bytes(b"".join(word.to_bytes(4)[1:] for word in reception.words))
+        elif reception.words[0] >> 24 == _CNAV_PREAMBLE:  # early firmware has no sigId
             return None
-        bits = _intact(lnav.checked_data(reception.words), reception)
+        else:
+            bits = _intact(lnav.checked_data(reception.words), reception)
         header = lnav.HEADER.read(bits)
         if header["preamble"] != lnav.PREAMBLE:
             return None

@@ -1,6 +1,7 @@
 """The legacy message of GPS and QZSS (IS-GPS-200 20.3)."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from .. import scales
 from ..ephemeris import KeplerEphemeris, Message
@@ -28,7 +29,8 @@ SUBFRAMES = {
         3: "cic omega0 cis i0 crc omega omega_dot iode i_dot",
     }.items()
 }
-_IONOSPHERE_UTC_ID = 56
+_IONOSPHERE_UTC_ID = 56  # from QZSS, the ionosphere is that of the wide area
+_JAPAN_IONOSPHERE_ID = 61  # IS-QZSS-PNT
 _IONOSPHERE_UTC = Layout(
     f"{_HEADER} data_id:2 page_id:6 {' '.join(scales.KLOBUCHAR)} a1 a0 reference reference_week:8"
     " leap_now:8 leap_week:8 leap_day:8 leap_after:8 reserved:14 solved:2",
@@ -72,10 +74,12 @@ def models(satellite: Satellite, page: Page, leaps: LeapSeconds) -> Iterator[Rec
     if page.number not in ((4, 5) if system is System.QZSS else (4,)):
         return
     counts = _IONOSPHERE_UTC.read(page.bits)
-    if counts["page_id"] == _IONOSPHERE_UTC_ID:
+    if system is System.QZSS and counts["page_id"] == _JAPAN_IONOSPHERE_ID:
+        yield klobuchar(system, counts, page.start)
+    elif counts["page_id"] == _IONOSPHERE_UTC_ID:
         seconds = scales.UTC["reference"].value(counts["reference"])
         reference = reference_time(system, counts["reference_week"], 256, seconds, page.start)
-        yield klobuchar(system, counts, page.start)
+        yield replace(klobuchar(system, counts, page.start), is_wide_area=system is System.QZSS)
         yield from utc_models(system, counts, reference, page.start, leaps)
 
 

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from ...cells.reader import Cell
+from ...cells.reader import WIDEST_UNCERTAINTY, Cell
 from ...lb import bsslap
 from ...lb.bssmap_le import PerformLocationResponse
 from ...lb.elements import Diagnostic, GanssMethod, GanssSystem, LcsCause, Method, Usage
@@ -49,7 +49,8 @@ def from_cell(cell: Cell, timing_advance: int | None) -> PerformLocationResponse
     inner = max(timing_advance - 1, 0) * bsslap.METRES_PER_TIMING_ADVANCE
     outer = (timing_advance + 1) * bsslap.METRES_PER_TIMING_ADVANCE
     if not cell.is_mast:  # the mast is somewhere within the cell's reach of this place
-        shape = encode_circle(Location(centre.lat, centre.lon, None, centre.uncertainty + outer))
+        radius = min(centre.uncertainty + outer, WIDEST_UNCERTAINTY)
+        shape = encode_circle(Location(centre.lat, centre.lon, None, radius))
     elif cell.azimuth is None or not inner:
         shape = encode_arc(centre, inner, outer)
     else:

@@ -60,7 +60,7 @@ def test_a_damaged_frame_costs_only_itself():
 
 
 def test_a_recording_without_navigation_data_says_so():
-    with pytest.raises(FeedError, match="it is RTCM 3, but holds no ephemeris"):
+    with pytest.raises(FeedError, match=r"it is RTCM 3 \(1 of 1005\), but holds no ephemeris"):
         read_content(rtcm_message(1005, {}))
 
 

@@ -1,5 +1,6 @@
 import pickle
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
@@ -47,6 +48,8 @@ def test_ionosphere_and_utc_agree_with_rtklib(log, count):
         theirs = [model for model in theirs if model.system != "glonass"]
     assert len(theirs) == count
     for model in theirs:
+        if isinstance(model, Klobuchar) and model.system == "qzss":  # RTKLIB reads only this one
+            model = replace(model, is_wide_area=True)
         ours = [r for r in recorded_batch(log).records if r.series == model.series]
         same = [r for r in ours if terms(r) == pytest.approx(terms(model), rel=5e-4, abs=0)]
         assert same, model
