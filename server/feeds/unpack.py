@@ -7,7 +7,6 @@ import gzip
 import io
 import lzma
 import os
-import re
 import zipfile
 import zlib
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -25,7 +24,6 @@ from .batch import FeedError
 MAX_UNPACKED = 256 * 2**20  # octets; a merged day of every system has 12 MB
 CHUNK = 2**16  # octets; no call on so few keeps the interpreter's lock for long
 PADDING = "\x1a\x00"  # at the end of a text
-_LINE_END = re.compile("\r\r\n|\r\n?")
 _ENCODING_SAMPLE = 8  # octets
 _MAX_DEPTH = 3
 _MAX_INNER_ARCHIVE = 32 * 2**20  # octets; a zip file is read from its end, so must be held
@@ -80,7 +78,10 @@ def decode_chunks(chunks: Chunks) -> Iterator[str]:
         text, mark = held + decoded.removeprefix(mark), ""
         # The rest of a line end may be in the next chunk.
         held = "\r\r" if text.endswith("\r\r") else "\r" if text.endswith("\r") else ""
-        yield _LINE_END.sub("\n", text.removesuffix(held)).replace("\u00a0", " ")
+        text = text.removesuffix(held)
+        if "\r" in text:
+            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        yield text.replace("\u00a0", " ")
     yield "\n" * len(held)
 
 

@@ -1,12 +1,14 @@
 import gzip
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from smlc.cells.reader import Cell, CellFileError, read_cells
 from smlc.cells.table import CellTable, UnknownCell
+from smlc.handlers.lb.responses import from_cell
 from smlc.lb.elements import CellId
-from smlc.rrlp.gad import Location
+from smlc.rrlp.gad import Location, encode_circle
 
 HEADER = "mcc,mnc,lac,ci,lat,lon,radius\n"
 CLEAN = HEADER + "262,01,1234,40001,52.52,-13.405,1500\n"
@@ -78,6 +80,38 @@ def test_a_row_that_cannot_be_trusted_is_left_out_by_name(rows, warning):
 def test_what_is_no_table_is_refused(content, cause):
     with pytest.raises(CellFileError, match=cause):
         read_cells(content, [])
+
+
+@pytest.mark.parametrize(
+    ("reach", "samples", "radius"),
+    [(6, 2, 35_000), (6, "", 35_000), (50_000, 1, 50_000), (6, 400, 1000), (1500, 5, 1500)],
+)
+def test_an_estimate_does_not_claim_more_than_its_samples_show(reach, samples, radius):
+    row = f"GSM,1,1,23,42,,8.45,55.49,{reach},{samples}\n"
+    [cell] = read_cells((OPENCELLID_HEADER + row).encode(), [])
+    assert cell.location.uncertainty == radius
+
+
+def test_a_range_beyond_any_shape_is_the_widest_on_lb_too():
+    [cell] = read_cells((OPENCELLID_HEADER + "GSM,1,1,23,42,,8.45,55.49,2500000,40").encode(), [])
+    assert encode_circle(cell.location)[-1] == 127
+    assert from_cell(cell, 63) == replace(from_cell(cell, None), methods=from_cell(cell, 0).methods)
+
+
+def test_gsm_has_many_names_and_an_unknown_radio_is_warned_of_once():
+    radios = ["2G", "gsm 900", "GSM-R", "DCS1800", "", "4G", "LTE-M", "UMTS2100", "Tetra", "TETRA"]
+    rows = "".join(f"{radio},1,1,23,{ci},55,8\n" for ci, radio in enumerate(radios))
+    warnings = []
+    cells = read_cells(f"radio,mcc,mnc,lac,ci,lat,lon\n{rows}".encode(), warnings)
+    assert [cell.ci for cell in cells] == [0, 1, 2, 3, 4]
+    assert warnings == [
+        "line 10 is left out: radio 'Tetra' is not known as GSM, here or in later rows"
+    ]
+
+
+def test_a_beamwidth_of_zero_is_no_sector():
+    [cell] = read_cells(b"mcc,mnc,lac,ci,lat,lon,azimuth,beamwidth\n1,1,23,42,55,8,90,0", [])
+    assert (cell.azimuth, cell.beamwidth) == (None, 360)
 
 
 def test_a_partial_identity_must_fit_one_cell():

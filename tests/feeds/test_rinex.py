@@ -14,10 +14,12 @@ from smlc.feeds.batch import FeedError
 from smlc.feeds.formats import read_content
 from smlc.feeds.unpack import unpack
 from smlc.gnss.ephemeris import Ephemeris
+from smlc.gnss.health import bad_signals
 from smlc.gnss.models import EarthOrientation, Klobuchar, LeapReport, NeQuick, TimeOffset
+from smlc.gnss.satellites import Signal
 from tests.judges import receiver
 from tests.judges.rinex_writer import header_line, navigation_file, number, record
-from tests.serving import ask, recorded_batch, service_of, simulated_service, utc_of
+from tests.serving import TOKYO, ask, recorded_batch, service_of, simulated_service, utc_of
 
 WEEK = 604_800
 NOW = 2300 * WEEK + 200_000  # Tuesday 6 February 2024
@@ -118,6 +120,102 @@ def test_a_damaged_record_costs_that_record(damage, cause):
     (warning,) = batch.warnings
     assert warning.startswith("line 11: record skipped")
     assert cause in warning
+
+
+def with_fields(model, version, width=19, last=""):
+    """A file of one record, in fields of this width. `last` is the text of its two last spares."""
+    lines, indent = record(model, version), 3 if version == 2 else 4
+    lines[-1] += last
+    for index in range(version == 4, len(lines)):
+        start = indent + 19 * (index == (version == 4))
+        head, rest = lines[index][:start], lines[index][start:]
+        lines[index] = head + "".join(
+            rest[i : i + 19].rjust(width) for i in range(0, len(rest), 19)
+        )
+    return navigation_file([model], version).replace(
+        "\n".join(record(model, version)), "\n".join(lines)
+    )
+
+
+@pytest.mark.parametrize("system", ["gps", "galileo", "bds", "qzss"])
+@pytest.mark.parametrize("last", [" 0.499063314480-269", "*" * 19 + f"{'NaN':>19}", " 0.0"])
+def test_spare_fields_are_not_judged(system, last):
+    model = models(system)[0]
+    assert read(with_fields(model, 3, last=last)) == read(navigation_file([model]))
+
+
+def test_an_exponent_of_three_digits_needs_no_letter():
+    model = models("gps")[0] | {"af2": 0.0}
+    text = navigation_file([model]).replace(number(0), " 0.500000000000-269", 1)
+    assert read(text).records[0].af2 == 0.5e-269
+
+
+@pytest.mark.parametrize(
+    ("system", "version"), [("gps", 2), ("glonass", 2), ("bds", 3), ("sbas", 4)]
+)
+@pytest.mark.parametrize("width", [20, 22])
+def test_wider_columns_are_read_unless_a_number_is_cut(system, version, width):
+    model = models(system)[0]
+    text = with_fields(model, version, width)
+    assert text != navigation_file([model], version)
+    assert read(text) == read(navigation_file([model], version))
+    with pytest.raises(FeedError, match="record skipped"):
+        read(text[:-2] if system in ("glonass", "sbas") else text[: -width - 3])
+
+
+@pytest.mark.parametrize(
+    ("label", "standard", "shifted"),
+    [
+        (
+            "DELTA-UTC: A0,A1,T,W",
+            "    -.931322574615D-09 -.355271367880D-14   233472     2300",
+            "     -.931322574615D-09-.355271367880D-14   233472     2300",
+        ),
+        (
+            "TIME SYSTEM CORR",
+            "GPUT  1.0000000000E-09 2.000000000E-15 405504 2300",
+            "GPUT   1.0000000000E-09 2.000000000E-15 405504 2300",
+        ),
+        (
+            "IONOSPHERIC CORR",
+            "GAL    2.8250E+01  7.8125E-03  1.0071E-02",
+            "GAL     2.8250E+01  7.8125E-03  1.0071E-02  junk",
+        ),
+    ],
+)
+def test_header_numbers_may_stand_off_their_columns(label, standard, shifted):
+    expected, batch = (
+        read(navigation_file(models("gps")[:1], header=[header_line(line, label)]))
+        for line in (standard, shifted)
+    )
+    assert (batch, len(batch.records)) == (expected, 2)
+
+
+def test_a_header_without_records_cannot_be_dated():
+    header = [header_line("GAL    2.8250E+01  7.8125E-03  1.0071E-02", "IONOSPHERIC CORR")]
+    with pytest.raises(FeedError, match="models in its header cannot be dated"):
+        read(navigation_file([], header=header))
+
+
+def test_an_sbas_accuracy_index_is_not_taken_for_metres():
+    text = navigation_file(models("sbas")[:1]).replace(number(4.0), number(15))
+    (found,) = read(text).records
+    assert bad_signals(found) == {Signal.SBAS_L1}
+
+
+@pytest.mark.parametrize(
+    ("subtypes", "alfa0"), [("JAPN WIDE", 20), ("WIDE JAPN", 20), ("WIDE", 10)]
+)
+def test_japan_gets_its_own_qzss_ionosphere_if_there_is_one(subtypes, alfa0):
+    more = []
+    for minute, subtype in enumerate(subtypes.split()):
+        alpha = number({"JAPN": 20, "WIDE": 10}[subtype] * 2**-30) + number(0) * 2
+        more += [f"> ION J02 LNAV {subtype}", f"    2024 02 06 07 0{minute} 00{alpha}"]
+        more += ["    " + number(0) * 4, "    " + number(0)]
+    service = service_of(read(navigation_file(models("qzss"), 4, more=more)).records)
+    options = {"systems": "qzss", "elements": "ionosphere", "location": TOKYO}
+    _, received = ask(service, time=utc_of(NOW), **options)
+    assert f"'alfa0': {alfa0}," in str(received.body)
 
 
 def test_a_download_that_broke_off_gives_what_arrived():

@@ -1,5 +1,6 @@
 import gzip
 import random
+import re
 import tracemalloc
 
 import pytest
@@ -59,9 +60,29 @@ def test_a_damaged_frame_costs_only_itself():
     assert batch.warnings == ["octet 67: RTCM 3 frame skipped: it fails its checksum"]
 
 
-def test_a_recording_without_navigation_data_says_so():
-    with pytest.raises(FeedError, match=r"it is RTCM 3 \(1 of 1005\), but holds no ephemeris"):
-        read_content(rtcm_message(1005, {}))
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (rtcm_message(1005, {}), r"RTCM 3 \(1 of 1005\), but holds no ephemeris: .*1019.*MSM4"),
+        (rtcm_frame((1004 << 4).to_bytes(2) + bytes(9)) * 3, r"\(3 of 1004\).*MSM4 to MSM7"),
+        (rtcm(simulated("G05"), sqrt_a=0), "no ephemeris in it can be used.*G05 is empty"),
+        (
+            frame(b"\x01\x07", bytes(92)) * 2,
+            r"UBX \(2 of NAV-PVT\), but holds no RXM-SFRBX: enable",
+        ),
+        (frame(SFRBX, bytes([1, 123, 0, 0, 8, 0, 2, 0]) + bytes(32)), "must track GPS"),
+        (frame(b"\x13\x02", b"\x01" + bytes(75)), "AssistNow .* of Galileo are not read"),
+    ],
+)
+def test_frames_without_a_usable_message_say_what_they_hold_and_need(content, cause):
+    with pytest.raises(FeedError, match=cause):
+        read_content(content + content[:8], NOON)  # a last frame that is cut short is not to blame
+    decoder = StreamDecoder()
+    assert decoder.diagnosis() is None
+    decoder.feed(content, NOON)
+    assert re.search(cause, decoder.diagnosis())
+    decoder.feed(CLEAN, NOON)
+    assert decoder.diagnosis() is None
 
 
 @given(st.binary(max_size=40), st.integers(1, 90))
