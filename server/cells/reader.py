@@ -116,7 +116,7 @@ def _cells(lines: Lines, warnings: list[str]) -> Iterator[tuple[int, Cell | None
     unknown_radios = set()
     for line, row in _rows(chain(first[skipped:], lines), delimiter):
         fields = {name: row[i].strip() if i < len(row) else "" for name, i in columns.items()}
-        radio = re.sub(r"[\W_]", "", fields.get("radio", "")[:40]).upper()
+        radio = _radio(fields.get("radio", ""))
         if not any(fields.values()) or _OTHER_RADIOS.match(radio) or radio in unknown_radios:
             continue
         try:
@@ -130,6 +130,10 @@ def _cells(lines: Lines, warnings: list[str]) -> Iterator[tuple[int, Cell | None
         except CellFileError as error:
             warnings.append(f"line {line} is left out: {error}")
             yield line, None
+
+
+def _radio(name: str) -> str:
+    return re.sub(r"[ ._/()-]", "", unicodedata.normalize("NFKC", name[:40])).upper()
 
 
 def _rows(lines: Lines, delimiter: str) -> Iterator[tuple[int, list[str]]]:

@@ -22,7 +22,7 @@ from ..text_encoding import detect_encoding
 from .batch import FeedError
 
 MAX_UNPACKED = 256 * 2**20  # octets; a merged day of every system has 12 MB
-CHUNK = 2**16  # octets; no call on so few keeps the interpreter's lock for long
+CHUNK = 2**14  # octets; no call on so few keeps the interpreter's lock for long
 PADDING = "\x1a\x00"  # at the end of a text
 _ENCODING_SAMPLE = 8  # octets
 _MAX_DEPTH = 3

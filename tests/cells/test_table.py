@@ -109,6 +109,11 @@ def test_gsm_has_many_names_and_an_unknown_radio_is_warned_of_once():
     ]
 
 
+def test_a_radio_in_an_unknown_code_page_is_not_taken_for_gsm():
+    with pytest.raises(CellFileError, match="is not known as GSM"):
+        read_cells("radio,mcc,mnc,lac,ci,lat,lon\nлиния,1,1,23,42,55,8".encode("cp1251"), [])
+
+
 def test_a_beamwidth_of_zero_is_no_sector():
     [cell] = read_cells(b"mcc,mnc,lac,ci,lat,lon,azimuth,beamwidth\n1,1,23,42,55,8,90,0", [])
     assert (cell.azimuth, cell.beamwidth) == (None, 360)
