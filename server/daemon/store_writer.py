@@ -17,7 +17,7 @@ from ..gnss.ephemeris import Ephemeris
 from ..gnss.records import Record
 from ..gnss.time import DAY, MINUTE, GpsTime
 from ..store.arrival import date_warnings
-from ..store.ledger import Outcome, is_old, subject
+from ..store.ledger import Outcome, is_old, judged_with
 from ..store.sky import Mark
 from ..store.store import Store
 from . import heap
@@ -184,10 +184,10 @@ class StoreWriter:
 
 
 def _sliced(records: list[Record]) -> list[list[Record]]:
-    """No subject is split, so none is judged on half the evidence. `records` is left empty."""
+    """No record is judged on half the evidence. `records` is left empty."""
     subjects: dict[Hashable, list[Record]] = {}
     for record in records:
-        subjects.setdefault(subject(record), []).append(record)
+        subjects.setdefault(judged_with(record), []).append(record)
     records.clear()  # or dropping a large batch of known records would be one long call
     slices: list[list[Record]] = [[]]
     for group in subjects.values():

@@ -213,6 +213,13 @@ def subject(record: Record) -> Hashable:
     return record.satellite if isinstance(record, Ephemeris) else record.series
 
 
+def judged_with(record: Record) -> Hashable:
+    """Wider than the subject: a system's ephemerides are also checked against each other."""
+    if isinstance(record, Ephemeris) and record.satellite.system is not System.SBAS:
+        return record.satellite.system
+    return subject(record)
+
+
 def is_old(record: Record, now: float, retention: float) -> bool:
     end = record.valid_until
     if not isinstance(record, StationEpoch) or record.live:  # a recording is asked about later

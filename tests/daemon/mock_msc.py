@@ -10,7 +10,7 @@ CONTROL, SCCP = 0xFE, 0xFD
 MSC, BSC = bytes.fromhex("0443b900fe"), bytes.fromhex("0443bb00fe")  # 0.23.1 and 0.23.3
 REFERENCE = bytes.fromhex("010000")
 RESET, RESET_ACK, PERFORM_LOCATION_RESPONSE = 0x30, 0x31, 0x2D
-# Current location, in cell 001-01-23-42, for a value-added service, at any QoS, of IMSI 001010000000001.
+# Location Type, the cell 001-01-23-42, LCS Client Type, LCS QoS and the IMSI.
 PERFORM_LOCATION_REQUEST = bytes.fromhex(
     "2b 440100 05080000f1100017002a 480100 3e0400000000 08080910100000000010"
 )

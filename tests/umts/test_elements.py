@@ -23,7 +23,7 @@ from tests.judges import almanac, receiver, umts
 from tests.judges.random_rrlp import random_value
 from tests.outside import recording
 from tests.per.test_schema import compare
-from tests.serving import ask, recorded_service, service_of, simulated_service
+from tests.serving import ask, recorded_service, service_believing, service_of, simulated_service
 
 SIMULATED = simulated_service()
 FRIDAY = datetime(2026, 3, 6, 13, 7, 9)  # late enough for Galileo's toa to outgrow eight bits
@@ -81,7 +81,7 @@ def test_gps_almanac(sky):
 def test_a_gps_almanac_of_few_or_too_many_satellites_is_not_complete(numbers, sent):
     own = [r for r in RECORDS if isinstance(r, KeplerEphemeris)]
     own = [r for r in own if r.satellite == Satellite(System.GPS, 1)]
-    service = service_of(
+    service = service_believing(
         [replace(r, satellite=Satellite(System.GPS, n)) for n in numbers for r in own]
     )
     reply = served(service, "nbap", systems="gps", time=FRIDAY)

@@ -20,11 +20,6 @@ READ_SIZE = 2**14
 Connection = tuple[asyncio.StreamReader, asyncio.StreamWriter]
 
 _FRAME = f"{RTCM} or {UBX} frame"
-_NEEDED = {
-    RTCM: "an ephemeris message (1019, 1020, 1042, 1044, 1045 or 1046),"
-    " or MSM4 to MSM7 with 1005 or 1006",
-    UBX: "UBX-RXM-SFRBX, from a receiver that tracks satellites",
-}
 _NMEA_SENTENCE = re.compile(rb"\$[A-Z]{4,5},[ -~]*\*[0-9A-F]{2}\r?\n")
 _SAMPLE = 512  # octets; an NMEA sentence has at most 82
 
@@ -57,10 +52,10 @@ class _Contents:
     def held_and_needed(self) -> str:
         """For a stream with nothing usable. Empty if it is in no known protocol."""
         if self.format:
-            needed = ", or ".join(_NEEDED[protocol] for protocol in self.format.split(", "))
-            return f"it holds {self.format}, but no usable message: it needs {needed}"
+            stopped = f"it is {self.format}, but its usable messages have stopped"
+            return self._decoder.diagnosis() or stopped
         if _NMEA_SENTENCE.search(self.last_octets):
-            return f"it holds NMEA, which has no navigation data: it needs {_NEEDED[UBX]}"
+            return "it is NMEA, which holds no navigation data: enable RXM-SFRBX on the receiver"
         return ""
 
 

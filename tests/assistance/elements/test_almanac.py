@@ -22,7 +22,7 @@ from smlc.store.sky import Mark
 from tests.judges import tshark
 from tests.judges.almanac import entries, is_complete, read_almanacs
 from tests.judges.almanac_writer import agl, galileo_xml, yuma
-from tests.serving import ask, reasons, service_of, utc_of
+from tests.serving import ask, reasons, service_believing, service_of, utc_of
 
 NOW = GPST.at(2200, 61440)
 
@@ -129,7 +129,8 @@ def test_a_delivery_holds_36_and_rrlp_numbers_37_bds_satellites():
         replace(medium if n > 5 else geostationary, satellite=Satellite(System.BDS, n))
         for n in range(1, 39)
     ]
-    delivery, received = deliver(records, "bds")
+    service = service_believing(records)  # the store would withhold satellites that share an orbit
+    delivery, received = ask(service, systems="bds", elements="almanac", time=utc_of(NOW))
     assert len(entries(received, "bds")) == 36
     assert reasons(delivery, "bds", "almanac") == (
         "C37 left out: a delivery holds at most 36; C38 left out: RRLP v13 has no identifier for it"
