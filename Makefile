@@ -10,8 +10,9 @@ run: $(INSTALLED)
 demo: $(INSTALLED)
 	@$(BIN)/smlc demo
 
+# The tests start the daemon dozens of times, and each start would compile it again without bytecode.
 test: $(INSTALLED)
-	$(BIN)/pytest -q -n auto --dist loadfile
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n auto --dist loadfile --no-loadscope-reorder
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

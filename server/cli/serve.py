@@ -47,9 +47,12 @@ def serve(
     ] = None,
 ) -> None:
     """Run the daemon."""
-    from ..daemon.config import ConfigError, load_settings
-    from ..daemon.logs import start_logging
-    from ..daemon.serving import run
+    from ..daemon import heap
+
+    with heap.starting_up():
+        from ..daemon.config import ConfigError, load_settings
+        from ..daemon.logs import start_logging
+        from ..daemon.serving import run
 
     read_settings = partial(
         load_settings,

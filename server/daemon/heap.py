@@ -23,7 +23,7 @@ def settle() -> None:
 
 @contextmanager
 def starting_up() -> Iterator[None]:
-    """Around the first load, when no request is waiting."""
+    """Around the imports and the first load, when no request is waiting."""
     before = gc.get_threshold()
     gc.set_threshold(100_000)
     try:

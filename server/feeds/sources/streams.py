@@ -52,8 +52,8 @@ class _Contents:
     def held_and_needed(self) -> str:
         """For a stream with nothing usable. Empty if it is in no known protocol."""
         if self.format:
-            stopped = f"it is {self.format}, but its usable messages have stopped"
-            return self._decoder.diagnosis() or stopped
+            expired = f"it is {self.format}, but has sent no new ephemeris or observation"
+            return self._decoder.diagnosis() or expired
         if _NMEA_SENTENCE.search(self.last_octets):
             return "it is NMEA, which holds no navigation data: enable RXM-SFRBX on the receiver"
         return ""

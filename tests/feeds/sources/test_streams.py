@@ -99,7 +99,7 @@ async def test_a_fault_is_named(reply, cause):
         assert re.search(cause, (await outcome(ntrip(address)))[0])
 
 
-async def test_a_stream_is_ok_only_while_it_has_given_something_that_is_usable():
+async def test_a_stream_is_ok_only_while_it_has_given_something_that_is_usable(caplog):
     writer, states = keeper_at(), []
     steps = [(0, ANTENNA), (6, ANTENNA), (7, ANTENNA), (8, DATA), (HOUR, DATA), (9 * HOUR, ANTENNA)]
 
@@ -113,7 +113,8 @@ async def test_a_stream_is_ok_only_while_it_has_given_something_that_is_usable()
     source = Scripted(Remote.parse("tcp://127.0.0.1:1"), QUICK)
     await outcome(source, writer)
     assert states == [("starting", 0), *[("failing", 1)] * 2, *[("ok", 1)] * 2, ("failing", 2)]
-    assert "1019, 1020" in source.report.last_error
+    assert "1019, 1020" in caplog.messages[0]
+    assert "has sent no new ephemeris" in source.report.last_error
 
 
 async def test_a_stream_that_ends_is_not_blamed_for_what_it_held():
