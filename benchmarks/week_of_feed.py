@@ -1,4 +1,4 @@
-"""HeldAssistance and disk over a week of live feed, as fast as the store takes it.
+"""Memory and disk over a week of live feed, as fast as the store takes it.
 
 python -m benchmarks.week_of_feed
 """

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 log = logging.getLogger("smlc")
 _T = TypeVar("_T")
 
-_SLICE = 2000  # records; a mark or a change of health waits for no more than one slice
+_SLICE = 2000  # records, or one system's; a mark or a change of health waits for one slice at most
 _PRUNE_INTERVAL = 5 * MINUTE
 _SAVE_RETRY = 10.0  # s
 _DETAILS_SHOWN = 20

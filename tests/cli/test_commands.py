@@ -66,10 +66,9 @@ def test_assist_takes_its_place_from_a_cell_table():
 
 def test_assist_writes_a_capture_that_tshark_reads_unaided(tmp_path):
     pdus = delivery("400178a8", "--pcap", tmp_path / "a.pcap", *FIXED)["pdus"]
-    text = tshark.read_capture((tmp_path / "a.pcap").read_bytes(), "-V")
-    tshark.assert_well_formed(text)
+    capture = (tmp_path / "a.pcap").read_bytes()
+    tshark.assert_same_values(list(map(bytes.fromhex, pdus)), capture=capture)
     assert "is a capture" in smlc("decode", tmp_path / "a.pcap").stderr
-    assert text.count("Radio Resource LCS Protocol") == len(pdus)
 
 
 def test_decode_and_encode_take_text_a_file_or_standard_input(tmp_path):

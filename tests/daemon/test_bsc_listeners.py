@@ -42,7 +42,9 @@ def test_the_demo_ends_in_a_fix_and_a_sound_capture(tmp_path):
     demo = smlc("demo", "--pcap", tmp_path / "demo.pcap")
     assert (demo.returncode, demo.stderr) == (0, "")
     assert "Perform Location Response: ellipsoid at 55.485" in demo.stdout
-    tshark.assert_well_formed(tshark.read_capture((tmp_path / "demo.pcap").read_bytes()))
+    text = tshark.read_capture((tmp_path / "demo.pcap").read_bytes())
+    tshark.assert_well_formed(text)
+    assert "(55.485" in tshark.packets_of(text)[-1]
 
 
 def test_the_simulator_tells_a_pass_from_a_failure_and_the_log_is_json():

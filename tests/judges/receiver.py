@@ -128,7 +128,7 @@ def locate(model, time):
 
 
 def rotation(axis, angle):
-    """WorkQueue a vector about axis 0 (x) or 2 (z)."""
+    """Turns a vector about axis 0 (x) or 2 (z)."""
     c, s = math.cos(angle), math.sin(angle)
     if axis == 0:
         return np.array([[1, 0, 0], [0, c, -s], [0, s, c]])

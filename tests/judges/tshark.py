@@ -68,9 +68,12 @@ def assert_well_formed(text):
         assert not _COMPLAINT.search(packet), packet
 
 
-def integers(pdus):
-    """For each PDU, the numbers that tshark shows, as (field, number) in their order."""
-    capture = _capture(_USER_LINK_TYPE, pdus)
+def integers(pdus, capture=None):
+    """For each PDU, the numbers that tshark shows, as (field, number) in their order.
+
+    `capture` is a file of the product's that should hold these PDUs.
+    """
+    capture = capture or _capture(_USER_LINK_TYPE, pdus)
     command = [program("tshark"), "-n", "-T", "pdml", "-o", _RRLP_LINK, "-r", "-"]
     pdml = subprocess.run(command, input=capture, capture_output=True, check=True).stdout.decode()
     assert not _COMPLAINT.search(pdml)
@@ -80,9 +83,9 @@ def integers(pdus):
     ]
 
 
-def assert_same_values(pdus, decode=pycrate.decode):
+def assert_same_values(pdus, decode=pycrate.decode, capture=None):
     """tshark finds nothing malformed, and every INTEGER that it knows has the decoder's value."""
-    for pdu, shown in zip(pdus, integers(pdus), strict=True):
+    for pdu, shown in zip(pdus, integers(pdus, capture), strict=True):
         expected = list(_integers_in(decode(pdu), ""))
         names = {name for name, _ in expected}
         assert [pair for pair in shown if pair[0] in names] == expected, pdu.hex()

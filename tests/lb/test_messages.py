@@ -116,7 +116,7 @@ def test_tshark_reads_every_message_as_it_was_meant():
     tshark.assert_well_formed(text)
     for patterns, packet in zip(EXPECTED.values(), tshark.packets_of(text), strict=True):
         for pattern in patterns:
-            assert re.search(pattern, packet, re.IGNORECASE), packet[packet.index("BscListeners") :]
+            assert re.search(pattern, packet, re.IGNORECASE), packet[packet.index("Signalling") :]
 
 
 def test_what_tshark_vouches_for_decodes_to_the_same_message():

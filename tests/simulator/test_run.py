@@ -95,7 +95,8 @@ async def test_the_capture_holds_every_message(transport):
     text = tshark.read_capture(simulation.capture())
     tshark.assert_well_formed(text)
     assert len(tshark.packets_of(text)) == len(*bench.seen.messages.values())
-    assert "ganssLocationInfo" in text
+    (fix,) = (packet for packet in tshark.packets_of(text) if "ganssLocationInfo" in packet)
+    assert "(55.49" in fix and "(8.4" in fix
 
 
 @BOTH

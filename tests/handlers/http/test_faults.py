@@ -1,11 +1,14 @@
 """Deliberate faults and captures, as pycrate and tshark read them."""
 
 from datetime import datetime
+from functools import partial
 
 import pytest
 from pycrate_core.utils import PycrateErr
 
 from smlc.handlers.http.keys import FAULTS_ENABLED
+from smlc.rrlp.codec import decode
+from smlc.rrlp.dialects import Dialect
 from tests.handlers.http.clients import client_of, json_of, refusal
 from tests.judges import pycrate, receiver, tshark
 from tests.judges.handset import Received
@@ -119,11 +122,11 @@ async def test_a_fault_that_would_change_nothing_is_refused(ask, query, cause):
 
 
 async def test_the_download_opens_in_tshark_unaided(ask):
-    query = "elements=reference_time,reference_location,navigation,ionosphere,utc,data_bits"
+    query = "dialect=r11"
     pdus = (await json_of(ask(query)))["pdus"]
     response = await ask(f"{query}&format=pcap")
     assert response.headers["Content-Disposition"].endswith('"rrlp-20260304T120000Z.pcap"')
-    text = tshark.read_capture(await response.read())
-    tshark.assert_well_formed(text)
-    assert text.count("Radio Resource LCS Protocol") == len(pdus)
+    capture, in_r11 = await response.read(), partial(decode, codec=Dialect.R11.codec)
+    tshark.assert_same_values(list(map(bytes.fromhex, pdus)), in_r11, capture)
+    text = tshark.read_capture(capture)
     assert "Epoch Time: 1772625600.0" in text or "Epoch Arrival Time: 1772625600.0" in text
