@@ -117,6 +117,7 @@ def test_the_first_screen_shows_what_the_api_says_on_any_width(page, url):
         assert math.dist((east * 90 / 194, south * 90 / 194), expected) < 12  # one marker's width
     page.shows("#omitted", "Galileo data bits")
     page.shows("#tree .row", " rad (")
+    page.shows("body", " s on the air")
 
     script = "const e = document.documentElement; return e.scrollWidth - e.clientWidth"
     for width in (1440, 1000, 360):
