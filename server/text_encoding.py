@@ -2,7 +2,7 @@
 
 import codecs
 
-_SAMPLE = 8  # octets
+ENCODING_SAMPLE = 8  # octets
 
 
 def detect_encoding(content: bytes) -> str:
@@ -11,8 +11,8 @@ def detect_encoding(content: bytes) -> str:
         return "utf-32"
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
-    if len(content) > 2 and not any(content[1:_SAMPLE:2]):
+    if len(content) > 2 and not any(content[1:ENCODING_SAMPLE:2]):
         return "utf-16-le"
-    if len(content) > 2 and not any(content[0:_SAMPLE:2]):
+    if len(content) > 2 and not any(content[0:ENCODING_SAMPLE:2]):
         return "utf-16-be"
     return "utf-8"

@@ -46,7 +46,6 @@ _RELEASE_7 = {
 # What the server writes into Assistance Data. Whatever else an order holds is carried over.
 _OURS = ("gps-AssistData", "ganss-AssistData", "add-GPS-AssistData")
 _OURS_PER_SEGMENT = ("moreAssDataToBeSent", "rel5-AssistanceData-Extension")
-_R5 = Dialect.R5
 # What each name in a list of elements stands for, when the method is MS-based and when it is not.
 _ELEMENTS_NAMED = {
     ms_based: {element.value: {element} for element in Element} | {"minimal": {*FOR_ANY_FIX, own}}
@@ -187,7 +186,7 @@ class RequestReader:
 def _position_request(task: Task, octets: bytes, dialect: Dialect) -> bytes:
     """The client's own octets go on to the handset, unless anything in them has to change."""
     assert task.origin and task.request
-    request = for_release_5(task.request) if dialect is _R5 else task.request
+    request = for_release_5(task.request) if dialect is Dialect.R5 else task.request
     if request is None:
         raise RequestError("the dialect r5 has GPS alone, and the request does not allow GPS")
     is_unchanged = request is task.origin["component"][1]

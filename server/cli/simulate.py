@@ -55,6 +55,7 @@ def simulate(
     from ..lb.address import parse_point_code
     from ..lb.elements import CellId
     from ..lb.errors import LbError
+    from ..lb.ipa import LONGEST_UNIT_NAME
     from ..rrlp.dialects import Dialect
     from ..rrlp.gad import Location
     from ..simulator import run
@@ -69,8 +70,8 @@ def simulate(
         fail("give either --tcp HOST:PORT or --lb HOST:PORT")
     if tcp and (handover or accept_cell):
         fail("--handover and --accept-cell need --lb")
-    if not 0 < len(name) <= 64:
-        fail("--name: expected 1 to 64 characters")
+    if not 0 < len(name) <= LONGEST_UNIT_NAME:
+        fail(f"--name: expected 1 to {LONGEST_UNIT_NAME} characters")
     if dialect not in (Dialect.R13, Dialect.R11):
         fail(f"--dialect: expected r13 or r11, got {dialect!r}; --old plays a handset for r5")
     if assistance_only and forget:

@@ -22,8 +22,7 @@ from ..handlers.connections.limits import LimitSettings
 from ..handlers.lb.settings import BscSettings
 from ..lb.address import parse_point_code
 from ..lb.errors import LbError
-
-_LONGEST_UNIT_NAME = 64
+from ..lb.ipa import LONGEST_UNIT_NAME
 
 
 class ConfigError(Exception):
@@ -58,8 +57,8 @@ def _stp_link(value: Any) -> StpLink:
         return value
     name, _, rest = str(value).strip().rpartition("@")
     address, has_bsc, bsc = rest.partition("/")
-    if len(name) > _LONGEST_UNIT_NAME:
-        raise ValueError(f"an IPA unit name has at most {_LONGEST_UNIT_NAME} characters")
+    if len(name) > LONGEST_UNIT_NAME:
+        raise ValueError(f"an IPA unit name has at most {LONGEST_UNIT_NAME} characters")
     try:
         return StpLink(_address(address), name or None, parse_point_code(bsc) if has_bsc else None)
     except LbError as error:
@@ -132,7 +131,7 @@ class Settings(BaseSettings):
     tcp: OptionalEndpoint = None
     lb: OptionalEndpoint = None
     stp: Annotated[tuple[_StpLink, ...], NoDecode, BeforeValidator(_several)] = ()
-    stp_name: str = Field(default="smlc", min_length=1, max_length=_LONGEST_UNIT_NAME)
+    stp_name: str = Field(default="smlc", min_length=1, max_length=LONGEST_UNIT_NAME)
     cells: Path | None = None
     log_level: Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(_lower)] = (
         "info"

@@ -18,13 +18,12 @@ from typing import IO, Any
 
 import ncompress
 
-from ..text_encoding import detect_encoding
+from ..text_encoding import ENCODING_SAMPLE, detect_encoding
 from .batch import FeedError
 
 MAX_UNPACKED = 256 * 2**20  # octets; a merged day of every system has 12 MB
 CHUNK = 2**14  # octets; no call on so few keeps the interpreter's lock for long
 PADDING = "\x1a\x00"  # at the end of a text
-_ENCODING_SAMPLE = 8  # octets
 _MAX_DEPTH = 3
 _MAX_INNER_ARCHIVE = 32 * 2**20  # octets; a zip file is read from its end, so must be held
 _MAX_MEMBERS = 10_000
@@ -72,7 +71,7 @@ def decode_text(content: bytes) -> str:
 
 def decode_chunks(chunks: Chunks) -> Iterator[str]:
     """The same a piece at a time, with any padding left at the end."""
-    head, chunks = peek(chunks, _ENCODING_SAMPLE)
+    head, chunks = peek(chunks, ENCODING_SAMPLE)
     held, mark = "", "\ufeff"
     for decoded in codecs.iterdecode(chunks, detect_encoding(head), errors="replace"):
         text, mark = held + decoded.removeprefix(mark), ""

@@ -8,6 +8,7 @@ from .octets import Reader, counted
 
 CONTROL = 0xFE
 SCCP = 0xFD
+LONGEST_UNIT_NAME = 64  # characters; the limit is ours
 
 # A BSC that shares its A link also sends MGCP and Osmocom's own protocols down it.
 _STREAMS = frozenset({CONTROL, SCCP, 0xFC, 0xEE})

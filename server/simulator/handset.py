@@ -1,6 +1,5 @@
 """A handset's side of RRLP. It receives no signals: its fix is where it has been put."""
 
-from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 
@@ -56,8 +55,6 @@ class Handset:
             raise Failure(f"a PDU of {len(octets)} octets; TS 44.031 allows 1 to {MAX_PDU}")
         self._has_responded = self.awaits_assistance = False
         is_segment = octets[0] >> 1 & 0xF == _ASSISTANCE_DATA
-        if self._scenario.release_4 and self._scenario.check:
-            _require_release_5(octets)
         if is_segment and not self._scenario.check and not self._scenario.assistance_only:
             return self._acknowledge(Reference(octets[0] >> 5), "Assistance Data")
         try:
@@ -73,6 +70,10 @@ class Handset:
         component, body = pdu["component"]
         reference = reference_of(pdu)
         if self._scenario.release_4:
+            # Decoders of that age fail on the Release 7 container, where they should skip it.
+            if self._scenario.check and any(name.startswith("rel7") for name in body or ()):
+                cause = f"an old handset cannot decode the Release 7 extension of {component}"
+                raise Failure(cause)
             reference = Reference(reference.number)
             body = {name: value for name, value in (body or {}).items() if name[:3] != "rel"}
         if component == "assistanceData":
@@ -187,14 +188,6 @@ class Handset:
             return {"locErrorReason": "ganssAssDataMissing"}
         needed = {"gpsAssistanceData": encode_requested_gps(RequestedGps(lacking))}
         return {"locErrorReason": "gpsAssDataMissing", "additionalAssistanceData": needed}
-
-
-def _require_release_5(octets: bytes) -> None:
-    """Decoders of that age fail on the Release 7 container, where they should skip it."""
-    with suppress(RrlpError):  # reported when it is read again
-        component, body = decode(octets)["component"]
-        if any(name.startswith("rel7") for name in body or ()):
-            raise Failure(f"an old handset cannot decode the Release 7 extension of {component}")
 
 
 def ganss_identity(system: System) -> Tree:

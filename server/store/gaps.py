@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Generic, NamedTuple, TypeVar
 
 from ..gnss.almanac.orbits import almanac_position
-from ..gnss.almanac.records import GlonassAlmanac, KeplerAlmanac
+from ..gnss.almanac.records import Published
 from ..gnss.ephemeris import Ephemeris, GlonassEphemeris, KeplerEphemeris, SbasEphemeris
 from ..gnss.geodesy import SPEED_OF_LIGHT, Vector, dot, turn_axes
 from ..gnss.orbits import EARTHS, clock_offset, position
@@ -15,7 +15,7 @@ from ..gnss.time import MINUTE, GpsTime
 _SHORT_ARC = 30 * MINUTE
 _SHORT_ARC_ERROR = 40.0  # m; the Earth's flattening, which the shortcut leaves out, is less
 
-Orbit = Ephemeris | KeplerAlmanac | GlonassAlmanac
+Orbit = Ephemeris | Published
 _R = TypeVar("_R")
 _V = TypeVar("_V")
 

@@ -9,15 +9,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from operator import attrgetter
 
-from ..gnss.almanac.records import GlonassAlmanac, KeplerAlmanac
+from ..gnss.almanac.records import Published
 from ..gnss.ephemeris import Ephemeris
 from ..gnss.orbits import is_bds_geostationary
 from ..gnss.satellites import Satellite, System
 from ..gnss.time import DAY, HOUR, WEEK
 from .agreement import LARGEST_MANOEUVRE, Doubt, Track, allowed_gap, limits, warns
 from .gaps import Comparisons, Orbit, gap_between, rough_gap
-
-Published = KeplerAlmanac | GlonassAlmanac
 
 _ALMANAC_REACH = WEEK
 _TRACK_REACH = 2 * DAY

@@ -6,7 +6,7 @@ from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
 
-from ..gnss.almanac.records import Almanac, GlonassAlmanac, KeplerAlmanac
+from ..gnss.almanac.records import Almanac, GlonassAlmanac, KeplerAlmanac, Published
 from ..gnss.broadcast_fields import Misfit, misfit
 from ..gnss.ephemeris import Ephemeris
 from ..gnss.health import bad_signals
@@ -16,7 +16,7 @@ from ..gnss.records import Record
 from ..gnss.satellites import Satellite, System
 from ..gnss.time import DAY, KNOWN_LEAPS
 from .agreement import Doubt, Track, Tracker, disputes
-from .identity import IdentityCheck, Published
+from .identity import IdentityCheck
 from .misfits import outranked
 from .monitor import LIVE_EPOCHS_KEPT
 

@@ -117,13 +117,18 @@ def quantise(
     )
 
 
+def next_wider_window(code: int) -> int:
+    """Of a GANSS search window. Code 0 is "any", and so is wider than the widest."""
+    return code and (code + 1) % (len(GANSS_STEPS.windows) + 1)
+
+
 def without_phase_1023(
     presence: tuple[bool, ...], counts: tuple[int, ...]
 ) -> tuple[tuple[bool, ...], tuple[int, ...]]:
-    """Before Release 12, 1023 is sent as 1022 with the next wider window. Code 0 is "any"."""
+    """Before Release 12, 1023 is sent as 1022 with the next wider window."""
     has, named = Presence(*presence), Counts(*counts)
-    if named.phase_1023 and named.window:
-        named = named._replace(window=(named.window + 1) % (len(GANSS_STEPS.windows) + 1))
+    if named.phase_1023:
+        named = named._replace(window=next_wider_window(named.window))
     return has._replace(phase_1023=False), named
 
 

@@ -11,7 +11,7 @@ from typing import Any, Literal, cast
 from ...gnss.almanac.derivation import derive
 from ...gnss.almanac.health import with_health
 from ...gnss.almanac.orbits import almanac_position, referred_to
-from ...gnss.almanac.records import Almanac, GlonassAlmanac, KeplerAlmanac
+from ...gnss.almanac.records import Almanac, KeplerAlmanac, Published
 from ...gnss.ephemeris import Ephemeris, Message
 from ...gnss.orbits import position
 from ...gnss.records import Record
@@ -33,7 +33,6 @@ _NOMINAL_SIZES = {System.GPS: 24, System.GALILEO: 24, System.GLONASS: 24, System
 _SLOTS = {System.GPS: 32, System.GLONASS: 24}
 _MESSAGE_RANKS = {message: rank for rank, message in enumerate(Message)}
 
-_Published = KeplerAlmanac | GlonassAlmanac
 _Seen = Mapping[Satellite, Sequence[Ephemeris]]
 
 
@@ -86,7 +85,7 @@ def _chosen(
     constellation: Constellation,
     system: System,
     toa: GpsTime,
-    published: tuple[_Published, ...],
+    published: tuple[Published, ...],
     is_fresh: bool,
     ephemerides: tuple[tuple[Ephemeris, ...], ...],
 ) -> ServedAlmanac | None:
@@ -131,7 +130,7 @@ def _on_grid(time: float, system: System, steps: Mapping[System, int]) -> GpsTim
 
 def _known(
     snapshot: Snapshot, time: GpsTime, toa: GpsTime, system: System
-) -> tuple[list[_Published], _Seen]:
+) -> tuple[list[Published], _Seen]:
     """The latest published issue, and each satellite's ephemerides nearest to `toa`."""
     published = []
     seen: dict[Satellite, list[Ephemeris]] = {}
@@ -140,8 +139,8 @@ def _known(
             ephemeris = _nearest(cast(Sequence[Ephemeris], series), toa)
             if abs(ephemeris.toe - time) <= DERIVATION_REACH:
                 seen.setdefault(ephemeris.satellite, []).append(ephemeris)
-        elif isinstance(series[0], _Published) and (record := pick(series, time)):
-            published.append(cast(_Published, record))
+        elif isinstance(series[0], Published) and (record := pick(series, time)):
+            published.append(cast(Published, record))
     for ephemerides in seen.values():
         ephemerides.sort(key=lambda ephemeris: _MESSAGE_RANKS[ephemeris.message])
     on_air = [record for record in published if record.issued <= time] or published
@@ -163,17 +162,17 @@ def _nearest(series: Sequence[Ephemeris], toa: GpsTime) -> Ephemeris:
     return min(series[max(index - 1, 0) : index + 1], key=lambda record: abs(record.toe - toa))
 
 
-def _disagrees(published: Sequence[_Published], seen: _Seen) -> bool:
+def _disagrees(published: Sequence[Published], seen: _Seen) -> bool:
     """A ten-bit week makes a file of 19.6 years ago look new. Its orbits give it away."""
     misses = [_miss(r, seen[r.satellite][0]) for r in published if r.satellite in seen]
     return bool(misses) and median_low(misses) > _DISAGREEMENT
 
 
-def _miss(record: _Published, ephemeris: Ephemeris) -> float:
+def _miss(record: Published, ephemeris: Ephemeris) -> float:
     return math.dist(almanac_position(record, ephemeris.toe), position(ephemeris, ephemeris.toe))
 
 
-def _at(record: _Published, toa: GpsTime) -> Almanac:
+def _at(record: Published, toa: GpsTime) -> Almanac:
     return referred_to(record, toa) if isinstance(record, KeplerAlmanac) else record
 
 

@@ -8,6 +8,7 @@ from collections.abc import AsyncGenerator
 from contextlib import suppress
 from pathlib import Path
 
+from ..ubx.pages import SFRBX
 from .source import Report, SourceError, Timing, describe
 from .streams import Connection, StreamSource, until_closed
 
@@ -15,7 +16,7 @@ log = logging.getLogger("smlc")
 logging.getLogger("serialx").setLevel(logging.INFO)  # below that it logs each octet, and positions
 
 _DEVICE_FOLDERS = ("/dev", "/dev/pts", "/dev/serial/by-id", "/dev/serial/by-path")
-_SFRBX_HEADER = b"\xb5\x62\x02\x13"
+_SFRBX_HEADER = b"\xb5\x62" + SFRBX
 _RAM = 1  # the layer of CFG-VALSET that is lost at power-off
 _CAUSES = {
     errno.ENOENT: "there is no such device: is the receiver plugged in?",
@@ -91,7 +92,7 @@ def sfrbx_commands(device: str) -> bytes:
 
     # The short form of CFG-MSG is for the port that it arrives on, but CFG-VALSET must name it.
     port = "USB" if "ACM" in device or "usbmodem" in device else "UART1"
-    old = UBXMessage("CFG", "CFG-MSG", SET, payload=_SFRBX_HEADER[2:] + b"\x01")
+    old = UBXMessage("CFG", "CFG-MSG", SET, payload=SFRBX + b"\x01")
     new = UBXMessage.config_set(_RAM, TXN_NONE, [(f"CFG_MSGOUT_UBX_RXM_SFRBX_{port}", 1)])
     return bytes(old.serialize() + new.serialize())
 

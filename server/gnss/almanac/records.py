@@ -80,3 +80,4 @@ class SbasAlmanac(_Almanac):
 
 
 Almanac = KeplerAlmanac | GlonassAlmanac | SbasAlmanac
+Published = KeplerAlmanac | GlonassAlmanac  # the kinds that files and receivers give

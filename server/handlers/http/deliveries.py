@@ -38,7 +38,7 @@ class DeliveryPresentation(Presentation):
     format: Literal["json", "pcap"] = Field(default="json", description="pcap: a capture file")
 
 
-_PLAIN = DeliveryPresentation(), Faults()
+_PLAIN, _NO_FAULTS = DeliveryPresentation(), Faults()
 _OPTION_NAMES = frozenset(JsonOptions.model_fields)
 
 
@@ -59,7 +59,7 @@ async def assistance(request: web.Request) -> web.Response:
 
 def _take_extras(query: dict[str, Any]) -> tuple[DeliveryPresentation, Faults]:
     if _OPTION_NAMES.issuperset(query):
-        return _PLAIN
+        return _PLAIN, _NO_FAULTS
     return take(DeliveryPresentation, query), take(Faults, query)
 
 
@@ -73,7 +73,7 @@ async def _reply(
     if asked.model_fields_set and not request.app.get(FAULTS_ENABLED):
         return error_response(403, "faults_disabled", "faults are off: set SMLC_FAULTS=true")
     is_slow = options.dialect is _DRAFT or options.segment_seconds or has_large_body()
-    if shown is _PLAIN[0] and not is_slow:
+    if shown is _PLAIN and not is_slow:
         return _presented(request, await off_the_loop_if_slow(deliver, options), shown, asked)
     # The draft's fits take up to a second. A delivery that is built again for each segment, or
     # decoded to be shown or spoilt, is slow too.
@@ -84,7 +84,7 @@ def _presented(
     request: web.Request, delivery: Delivery, shown: DeliveryPresentation, asked: Faults
 ) -> web.Response:
     faults: list[Fault] = []
-    if asked is not _PLAIN[1]:
+    if asked is not _NO_FAULTS:
         delivery, faults = with_faults(delivery, asked, request.app[SERVICE].store)
     if shown.format == "pcap":
         sent = delivery.snapshot.leaps.to_utc(delivery.time)
@@ -94,7 +94,7 @@ def _presented(
         return response
     if BINARY in request.headers.get("Accept", ""):
         return _binary(delivery, frame(delivery.pdus), BINARY, faults)
-    if shown is _PLAIN[0]:
+    if shown is _PLAIN:
         return _counted(web.Response(body=plain_json(delivery), content_type=_JSON), delivery)
     document = delivery_json(delivery, shown.decode and not asked.fault_truncate)
     if shown.decode and asked.fault_truncate:

@@ -14,7 +14,7 @@ from .json_text import JsonLimits, parse_json
 from .slow_work import LARGE_BODIES, off_the_loop_if_slow
 
 BINARY = "application/octet-stream"
-MAX_PDU = 65_535  # octets, as on TCP; an unsplit delivery of everything has about 14,300
+_LONGEST_PDU = 65_535  # octets, as on TCP; an unsplit delivery of everything has about 14,300
 MAX_HEX = 2**19  # octets of text; "0x40, " takes six for one
 MAX_QUERY = 2048  # characters
 # A body with more octets is large. Up to here the work on it takes about 20 ms at most.
@@ -26,13 +26,13 @@ _LIST_PARAMETERS = ("elements", "systems")
 async def read_pdu(request: web.Request) -> bytes:
     declared = request.headers.get("Content-Type")
     if declared and declared.lower().startswith(BINARY):
-        return await _read_body(request, _SMALL_PDU, MAX_PDU)
+        return await _read_body(request, _SMALL_PDU, _LONGEST_PDU)
     body = await _read_body(request, _SMALL_PDU, MAX_HEX)
     if len(body) <= _SMALL_PDU:
         return _from_text(body, declared)
     pdu = await off_the_loop_if_slow(_from_text, body, declared)
-    if len(pdu) > MAX_PDU:
-        raise TooLarge(f"the PDU is larger than the limit of {MAX_PDU} octets")
+    if len(pdu) > _LONGEST_PDU:
+        raise TooLarge(f"the PDU is larger than the limit of {_LONGEST_PDU} octets")
     return pdu
 
 

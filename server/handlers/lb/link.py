@@ -15,7 +15,6 @@ from .served_bsc import ServedBsc
 
 log = logging.getLogger("smlc")
 
-_LONGEST_NAME = 64
 _FIRST_RETRY, _LONGEST_RETRY = 0.5, 10.0  # s
 
 
@@ -117,7 +116,7 @@ class Link(Peer[ipa.Frame]):
             self.write(ipa.control_frame(answer))
         if isinstance(answer, ipa.IdentityAck) and not self.connections:
             given = message.name if isinstance(message, ipa.IdentityResponse) else ""
-            name = "stp" if is_client else given[:_LONGEST_NAME] or self.name
+            name = "stp" if is_client else given[: ipa.LONGEST_UNIT_NAME] or self.name
             self.connections = Connections(self._endpoint, name, self._send, self._served)
             self._nameless.clear()
             log.info("lb %s: link up with %s", name, self.name)

@@ -15,6 +15,7 @@ from ....per.runs import runs_of
 from ....rrlp.codec import Tree
 from ....rrlp.dialects import Dialect
 from ...context import Context
+from ...elements.acquisition_fields import next_wider_window
 from ...entries import Built, Entry, Omission, generic, generic_entries, left_out
 from ...request import Element
 from .navigation import SHARED_FIELDS, split_model
@@ -27,7 +28,6 @@ LIST_FULL = "with max_pdu 0, the lists of the one PDU are full"
 _LATER_RELEASES = ("add-GPS-AssistData", "ganssReferenceTime-R10-Ext")
 _BAD_SIGNAL_LIMIT = 16
 _GENERIC_LIMIT = 8
-_WINDOW_CODES = 32
 
 
 class _Translated(NamedTuple):
@@ -152,9 +152,9 @@ def _data_bits(entry: Tree) -> Iterator[Tree]:
 def _acquisition(entry: Tree) -> Iterator[Tree]:
     assist = entry["ganssRefMeasurementAssist"]
     fields = dict(assist["ganssRefMeasAssistList"][0])
-    # The draft cannot say 1023, so 1022 goes with the next wider window. Code 0 is "any".
-    if fields.pop("codePhase1023", False) and (window := fields["codePhaseSearchWindow"]):
-        fields["codePhaseSearchWindow"] = (window + 1) % _WINDOW_CODES
+    # The draft cannot say 1023, so 1022 goes with the next wider window.
+    if fields.pop("codePhase1023", False):
+        fields["codePhaseSearchWindow"] = next_wider_window(fields["codePhaseSearchWindow"])
     signal = _signal("ganssSignalID", assist["ganssSignalID"])
     yield {"ganssRefMeasurementAssist": signal | {"ganssRefMeasAssitList": [fields]}}
 
